@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+import { isFailure } from '../proto/errors';
+
+/** What each file in commands/ exports. It gets the words after its name, and throws a Failure to fail. */
+interface Command {
+  run(args: string[]): void | Promise<void>;
+}
+
+/** Each is loaded only when it is called, so that the launcher starts quickly. */
+const COMMANDS = new Map<string, () => Command>([]);
+
+async function main(args: string[]): Promise<void> {
+  await COMMANDS.get(args[0])?.().run(args.slice(1));
+}
+
+main(process.argv.slice(2)).catch((error: unknown) => {
+  if (!isFailure(error)) throw error;
+  process.stderr.write(`monoprof: ${error.message}\n`);
+  process.exitCode = error.exitCode;
+});

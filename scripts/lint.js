@@ -1,0 +1,17 @@
+// Runs the linter and both formatters on all code. With `--write` they mend what they can.
+const { spawnSync } = require('node:child_process');
+const path = require('node:path');
+const { root, filesUnder } = require('./files');
+
+const write = process.argv.includes('--write');
+const cpp = ['native', 'test'].flatMap((folder) => filesUnder(folder, /\.(cc|h)$/));
+
+function passes(tool, args) {
+  return spawnSync(path.join(root, 'node_modules', '.bin', tool), args, { cwd: root, stdio: 'inherit' }).status === 0;
+}
+
+const results = [
+  passes('biome', ['check', '--error-on-warnings', ...(write ? ['--write'] : [])]),
+  cpp.length === 0 || passes('clang-format', [...(write ? ['-i'] : ['--dry-run', '--Werror']), ...cpp]),
+];
+process.exitCode = results.every(Boolean) ? 0 : 1;
