@@ -7,7 +7,9 @@ interface Command {
 }
 
 /** Each is loaded only when it is called, so that the launcher starts quickly. */
-const COMMANDS = new Map<string, () => Command>([]);
+const COMMANDS = new Map<string, () => Command>([
+  ['report', () => require('./commands/report') as typeof import('./commands/report')],
+]);
 
 async function main(args: string[]): Promise<void> {
   await COMMANDS.get(args[0])?.().run(args.slice(1));

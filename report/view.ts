@@ -33,6 +33,8 @@ export interface Trace {
   frames: Frame[];
   /** Outer frames that were left out. */
   moreFrames?: number;
+  /** Outer frames were left out, in a number that is unknown or varies. */
+  cut?: boolean;
 }
 
 export interface Row {

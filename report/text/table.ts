@@ -17,6 +17,7 @@ const BAR_COLUMNS = 20;
 const MIN_TEXT_COLUMNS = 8;
 const TRACE_INDENT = 6;
 const SHARE_COLUMNS = 6;
+const CUT_MARK = ' …';
 
 function formatBar(share: number): string {
   const eighths = Math.round(Math.min(1, Math.max(0, share)) * BAR_COLUMNS * 8);
@@ -59,9 +60,9 @@ function fitWidths(columns: Column[], lines: string[][], room: number): number[]
   return widths;
 }
 
-function drawTrace({ share, frames, moreFrames }: Trace, options: TextOptions): string[] {
+function drawTrace({ share, frames, moreFrames, cut }: Trace, options: TextOptions): string[] {
   const margin = TRACE_INDENT + SHARE_COLUMNS + GAP.length;
-  const room = options.columns - margin;
+  const room = options.columns - margin - CUT_MARK.length;
   const lines = frames.map((frame) => {
     const place = printable(formatPlace(frame, options.cwd));
     const name = truncate(printable(frame.name), place === '' ? room : Math.floor(room * 0.6));
@@ -69,6 +70,7 @@ function drawTrace({ share, frames, moreFrames }: Trace, options: TextOptions): 
     return name + GAP + paint(options, 'dim', truncate(place, room - displayWidth(name) - GAP.length, 'start'));
   });
   if (moreFrames) lines.push(paint(options, 'dim', `… ${plural(moreFrames, 'more frame')}`));
+  else if (cut) lines[lines.length - 1] += paint(options, 'dim', CUT_MARK);
   const lead = share === undefined ? '-' : formatShare(share);
   return lines.map((line, i) => pad(i === 0 ? lead + GAP : '', margin, 'right') + line);
 }

@@ -1,0 +1,67 @@
+/** What the commands that read logs share: their arguments, their filter flags, and the warnings after loading. */
+import { type Command, CommanderError, InvalidArgumentError } from 'commander';
+import { UsageError } from '../proto/errors';
+import { warn } from '../report/io/output';
+import { type Progress, startProgress } from '../report/io/progress';
+import type { LoadOptions } from '../report/load';
+import { EVERYTHING, type Filter, type Run } from '../report/model/run';
+import { damageWarnings } from '../report/model/warnings';
+import { printable } from '../report/text/terminal';
+
+type TimeRange = Pick<Filter, 'fromMicros' | 'toMicros'>;
+
+export interface FilterFlags {
+  time?: TimeRange;
+  thread?: string[];
+  children: boolean;
+}
+
+function parseTime(text: string): TimeRange {
+  const [, from, to] = /^(\d+\.?\d*|\.\d+)?-(\d+\.?\d*|\.\d+)?$/.exec(text) ?? [];
+  if (from === undefined && to === undefined)
+    throw new InvalidArgumentError('Give seconds since the start, as in 2-3.5, 2- or -3.5.');
+  const [fromMicros, toMicros] = [from ?? 0, to ?? Infinity].map((seconds) => Math.round(Number(seconds) * 1e6));
+  if (fromMicros >= toMicros) throw new InvalidArgumentError('It must end after it starts.');
+  return { fromMicros, toMicros };
+}
+
+export function addFilterFlags(command: Command): Command {
+  return command
+    .option('--time <from-to>', 'only these seconds since the start; either end may be left open', parseTime)
+    .option(
+      '--thread <thread>',
+      'only this thread: an id, a name, or main, worker, pool or v8; repeatable',
+      (word, earlier: string[] = []) => [...earlier, word],
+    )
+    .option('--no-children', 'leave out the logs of the other processes of the run');
+}
+
+/** Parses the words after the command's name. False if they only asked for help, which has been printed. */
+export function parseCall(command: Command, args: string[]): boolean {
+  try {
+    command
+      .exitOverride()
+      .configureOutput({ outputError: () => {} })
+      .parse(args, { from: 'user' });
+    return true;
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return false;
+    const message = error.message.replace(/^error: /, '').replace(/\n\((Did you mean .*)\)$/, '. $1');
+    throw new UsageError(`${printable(message)} (all options: ${command.name()} --help)`);
+  }
+}
+
+/** Calls `load` with progress on a terminal, then warns of whatever could not be read. */
+export async function loadLogs<Loaded extends { run: Run }>(
+  files: string[],
+  flags: FilterFlags,
+  load: (options: LoadOptions) => Promise<Loaded>,
+  progress: Progress | null = startProgress(),
+): Promise<Loaded> {
+  const filter = { ...EVERYTHING, ...flags.time, threads: flags.thread ?? [] };
+  const loading = load({ files, children: flags.children, filter, progress: progress ?? undefined });
+  const loaded = await loading.finally(() => progress?.done());
+  for (const text of damageWarnings(loaded.run)) warn(text);
+  return loaded;
+}

@@ -1,0 +1,95 @@
+/** What is known of a recording apart from its events. Times count from the start of its earliest log. */
+import type { End, Process } from '../log/block';
+import type { FunctionTable } from './functions';
+import type { StackTree } from './stacks';
+
+/** In the order of ThreadKind in log.proto. */
+export const THREAD_KINDS = ['other', 'main', 'worker', 'pool', 'v8'] as const;
+
+export interface Thread {
+  log: Log;
+  id: number;
+  name: string;
+  kind: (typeof THREAD_KINDS)[number];
+  startMicros: number;
+  /** Unknown while it lived at the end of the log. */
+  endMicros?: number;
+  cpuMicros: number;
+  /** It passes the thread filter. */
+  selected: boolean;
+}
+
+/** What could not be read. */
+export interface Skipped {
+  bytes: number;
+  /** Blocks that the log should have had, and that were missing, damaged or nonsensical. */
+  blocks: number;
+  unknownRecords: number;
+  /** Places and causes, for the first few. */
+  details: string[];
+  moreDetails: number;
+}
+
+/** The log of one process. */
+export interface Log {
+  file: string;
+  /** Unknown if no segment's first block was readable. */
+  process?: Process;
+  end?: End;
+  startMicros: number;
+  endMicros: number;
+  /** Of the frames that were read, unzipped. */
+  bytes: number;
+  blocks: number;
+  segments: number;
+  skipped: Skipped;
+  /** What the agent dropped, by its plural noun. */
+  losses: Map<string, number>;
+}
+
+export interface Filter {
+  /** From, and up to but not including. */
+  fromMicros: number;
+  toMicros: number;
+  /** Ids, names or kinds. None selects all. */
+  threads: string[];
+}
+
+export const EVERYTHING: Filter = { fromMicros: 0, toMicros: Infinity, threads: [] };
+
+export interface Run {
+  /** The first is the one that was named first. */
+  logs: Log[];
+  threads: Thread[];
+  functions: FunctionTable;
+  stacks: StackTree;
+  filter: Filter;
+  startUnixMicros?: number;
+  /** The agent's notices, each once. */
+  notices: Set<string>;
+  /** Files that may belong to the run, but could not be read. */
+  leftOut: string[];
+}
+
+export function isComplete({ end, skipped, losses }: Log): boolean {
+  return end !== undefined && skipped.blocks === 0 && !losses.has('blocks');
+}
+
+export function endMicrosOf(run: Run): number {
+  return run.logs.reduce((end, log) => Math.max(end, log.endMicros), 0);
+}
+
+/** The part of the run that the time filter keeps. */
+export function spanOf(run: Run): { startMicros: number; endMicros: number } {
+  const { fromMicros, toMicros } = run.filter;
+  return { startMicros: fromMicros, endMicros: Math.max(fromMicros, Math.min(toMicros, endMicrosOf(run))) };
+}
+
+export function pidOf(log: Log): number | null {
+  return log.process?.pid ?? null;
+}
+
+export function matchesThread({ id, name, kind }: Pick<Thread, 'id' | 'name' | 'kind'>, wanted: string[]): boolean {
+  const names = [String(id), name.toLowerCase(), kind];
+  return wanted.length === 0 || wanted.some((word) => names.includes(word.toLowerCase()));
+}

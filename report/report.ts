@@ -1,0 +1,79 @@
+/** Computes sections once, as data, and turns them into views for any renderer. */
+import { UsageError } from '../proto/errors';
+import { didYouMean } from '../proto/suggest';
+import { type LoadOptions, loadRun } from './load';
+import type { Collector } from './model/log-reader';
+import type { Run } from './model/run';
+import type { Accumulator, Section, SectionOptions } from './section';
+import { SECTIONS } from './sections';
+import { plural } from './text/numbers';
+import { printable } from './text/terminal';
+import type { Part, View } from './view';
+
+export const DEFAULT_SECTIONS = SECTIONS.filter(({ onRequest }) => !onRequest);
+export const DEFAULT_OPTIONS: SectionOptions = { traces: false, maxFrames: 8, methodSort: 'self' };
+const BRIEF_WARNINGS = 10;
+
+export interface Report {
+  run: Run;
+  sections: Section[];
+  options: SectionOptions;
+  /** By section name. This is the JSON report. */
+  data: Record<string, unknown>;
+}
+
+export function sectionNamed(name: string): Section {
+  const section = SECTIONS.find((candidate) => candidate.name === name);
+  if (section) return section;
+  const names = SECTIONS.map((candidate) => candidate.name);
+  throw new UsageError(
+    printable(`--reports: unknown section "${name}".${didYouMean(name, names)} (all sections: ${names.join(', ')})`),
+  );
+}
+
+/** `others` see the same blocks in the same pass. */
+export async function computeReport(
+  load: LoadOptions,
+  sections: Section[],
+  options: SectionOptions,
+  others: Collector[] = [],
+): Promise<Report> {
+  let accumulators: Accumulator<unknown>[] = [];
+  const run = await loadRun(load, (started) => {
+    accumulators = sections.map((section) => section.start(started, options));
+    return [...accumulators.filter((one): one is Accumulator<unknown> & Collector => one.add !== undefined), ...others];
+  });
+  const data: Report['data'] = {};
+  for (const [i, { name }] of sections.entries()) {
+    load.progress?.update(`Computing ${name}`);
+    data[name] = await accumulators[i].finish();
+  }
+  return { run, sections, options, data };
+}
+
+/** Whether the section is empty because the run was recorded without its events. */
+export function isUnrecorded({ run, data }: Report, { name, recording }: Section): boolean {
+  if (!recording?.isEmpty(data[name])) return false;
+  return run.logs.every(
+    ({ process }) => process && !recording.options.some((option) => process.events.includes(option)),
+  );
+}
+
+export function viewOf(report: Report, section: Section): View {
+  const { name, heading, recording } = section;
+  const data = report.data[name];
+  if (!recording?.isEmpty(data)) return { heading, ...section.view(data, report.options) };
+  const summary = isUnrecorded(report, section)
+    ? `not recorded. Record ${recording.events} with --profile=log:${recording.options[0]}`
+    : `no ${recording.events}`;
+  return { heading, summary, parts: [] };
+}
+
+export function warningsView(warnings: string[], all: boolean): View {
+  const shown = all ? warnings : warnings.slice(0, BRIEF_WARNINGS);
+  const parts = shown.map((text): Part => ({ kind: 'note', text, warning: true }));
+  if (shown.length < warnings.length) {
+    parts.push({ kind: 'note', text: `… ${plural(warnings.length - shown.length, 'more warning')} (--verbose)` });
+  }
+  return { heading: 'Limits of this report', parts };
+}

@@ -1,0 +1,133 @@
+import { endMicrosOf, isComplete, type Log, pidOf, type Run } from '../model/run';
+import { agentWarnings, damageWarnings } from '../model/warnings';
+import type { Section } from '../section';
+import { formatBytes, formatInstant, formatMs, plural } from '../text/numbers';
+import type { Facts, Part, Table } from '../view';
+
+function describeLog(log: Log) {
+  const { process, end, skipped } = log;
+  return {
+    file: log.file,
+    pid: pidOf(log),
+    parentPid: process?.parentPid ?? null,
+    argv: process?.argv ?? [],
+    complete: isComplete(log),
+    signal: end?.signal || null,
+    startMs: log.startMicros / 1000,
+    durationMs: (log.endMicros - log.startMicros) / 1000,
+    cpuMs: end ? end.processCpuMicros / 1000 : null,
+    agentCpuMs: end ? end.agentCpuMicros / 1000 : null,
+    peakRssBytes: end?.peakRssBytes ?? null,
+    skipped: { bytes: skipped.bytes, blocks: skipped.blocks, unknownRecords: skipped.unknownRecords },
+    losses: Array.from(log.losses, ([what, count]) => ({ what, count })),
+  };
+}
+
+function describeRun(run: Run) {
+  const processes = run.logs.map(describeLog);
+  const { pid, argv, signal } = processes[0];
+  const { process } = run.logs[0];
+  const { fromMicros, toMicros, threads } = run.filter;
+  return {
+    pid,
+    complete: processes.every(({ complete }) => complete),
+    signal,
+    argv,
+    cwd: process?.cwd ?? '',
+    host: process?.host ?? '',
+    platform: process?.platform ?? '',
+    cpuCount: process?.cpuCount ?? 0,
+    nodeVersion: process?.nodeVersion ?? '',
+    v8Version: process?.v8Version ?? '',
+    agentVersion: process?.agentVersion ?? '',
+    options: process?.options ?? '',
+    events: process?.events ?? [],
+    startTime: new Date((run.startUnixMicros ?? Number.NaN) / 1000).toJSON() as string | null,
+    durationMs: endMicrosOf(run) / 1000,
+    filter: { fromMs: fromMicros / 1000, toMs: toMicros === Infinity ? null : toMicros / 1000, threads },
+    processes,
+    notices: [...run.notices],
+    warnings: [...damageWarnings(run), ...agentWarnings(run)],
+  };
+}
+
+export type HeaderData = ReturnType<typeof describeRun>;
+type ProcessData = HeaderData['processes'][number];
+
+function commandOf([executable = '', ...args]: string[], cwd: string): string {
+  const shortArgs = args.map((arg) => (cwd !== '' && arg.startsWith(`${cwd}/`) ? arg.slice(cwd.length + 1) : arg));
+  return [executable.slice(executable.lastIndexOf('/') + 1), ...shortArgs].join(' ');
+}
+
+function endingOf({ complete, signal }: ProcessData): string {
+  return [signal ? `ended by ${signal}` : '', complete ? '' : 'incomplete'].filter(Boolean).join(', ');
+}
+
+function processTable({ processes, cwd }: HeaderData): Table {
+  return {
+    kind: 'table',
+    brief: 5,
+    columns: [
+      { title: 'Process', type: 'id' },
+      { title: 'Start', type: 'instant' },
+      { title: 'Ran', type: 'ms' },
+      { title: 'CPU', type: 'ms' },
+      { title: 'Peak RSS', type: 'bytes' },
+      { title: 'Command', type: 'text' },
+      { title: '', type: 'text' },
+    ],
+    rows: processes
+      .toSorted((a, b) => (b.cpuMs ?? 0) - (a.cpuMs ?? 0))
+      .map((p) => ({
+        cells: [p.pid, p.startMs, p.durationMs, p.cpuMs, p.peakRssBytes, commandOf(p.argv, cwd), endingOf(p)],
+      })),
+  };
+}
+
+function mainFacts(data: HeaderData): Facts {
+  const [first] = data.processes;
+  const { fromMs, toMs, threads } = data.filter;
+  const alone = data.processes.length === 1;
+  const ran = [
+    formatMs(data.durationMs),
+    alone ? '' : plural(data.processes.length, 'process', 'processes'),
+    alone && first.cpuMs ? `${formatMs(first.cpuMs)} of CPU` : '',
+    alone && first.peakRssBytes ? `peak RSS ${formatBytes(first.peakRssBytes)}` : '',
+    endingOf({ ...first, complete: data.complete }),
+  ];
+  const shown = [
+    fromMs > 0 || toMs !== null ? `${formatInstant(fromMs)} to ${toMs === null ? 'the end' : formatInstant(toMs)}` : '',
+    threads.length > 0 ? `thread ${threads.join(', ')}` : '',
+  ];
+  const started = data.startTime?.replace('T', ' ').replace(/\..*/, ' UTC');
+  const facts: Facts['facts'] = [
+    [
+      'Log',
+      [first.file, data.pid && `pid ${data.pid}`, data.nodeVersion && `Node ${data.nodeVersion}`, started]
+        .filter(Boolean)
+        .join(', '),
+    ],
+    ['Ran', ran.filter(Boolean).join(', ')],
+    ['Showing', shown.filter(Boolean).join(', ')],
+  ];
+  return { kind: 'facts', facts: facts.filter(([, value]) => value !== '') };
+}
+
+export const header: Section<HeaderData> = {
+  name: 'header',
+  heading: 'Program',
+  start: (run) => ({ finish: () => describeRun(run) }),
+  view(data) {
+    const details: Facts['facts'] = [
+      ['Folder', data.cwd],
+      ['Host', `${data.host}, ${data.platform}, ${plural(data.cpuCount, 'CPU')}`],
+      ['Agent', `monoprof ${data.agentVersion} on V8 ${data.v8Version}`],
+      ['Options', data.options],
+      ['Events', data.events.join(', ')],
+    ];
+    const parts: Part[] = [mainFacts(data)];
+    if (data.pid !== null) parts.push({ kind: 'facts', facts: details, detail: true });
+    if (data.processes.length > 1) parts.push(processTable(data));
+    return { summary: commandOf(data.argv, data.cwd), parts };
+  },
+};

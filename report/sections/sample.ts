@@ -1,0 +1,170 @@
+import { type Block, checkColumns } from '../log/block';
+import { entryOf } from '../model/arrays';
+import { CATEGORIES, type Category, categorise, runtimeEntries } from '../model/categories';
+import type { FunctionInfo } from '../model/functions';
+import type { BlockContext } from '../model/log-reader';
+import type { Run } from '../model/run';
+import { checkIds } from '../model/segment';
+import { ROOT } from '../model/stacks';
+import { Timeline, type TimelineData } from '../model/timeline';
+import { StackWeights, type WeightedTree } from '../model/weights';
+import type { Accumulator, Section, SectionOptions } from '../section';
+import type { Frame } from '../view';
+import { sampleView } from './sample-view';
+
+/** In the order of Clock and Tier in log.proto. */
+const CLOCKS = ['cpu', 'wall'] as const;
+const TIERS = ['none', 'interpreted', 'baseline', 'maglev', 'turbofan', 'inlined'] as const;
+const MAX_TRACES = 5;
+
+export interface SampledFunction extends FunctionInfo {
+  selfMs: number;
+  totalMs: number;
+  callers?: (Frame & { totalMs: number })[];
+  /** They divide the time by which the rows are sorted. */
+  traces?: { ms: number; frames: Frame[]; cut: boolean }[];
+}
+
+export interface SampleData {
+  hits: number;
+  totalMs: number;
+  clock: (typeof CLOCKS)[number];
+  hz: number;
+  /** Samples by the other clock, which cannot be added to these. */
+  otherClockHits: number;
+  categories: { name: Category; ms: number }[];
+  tiers: { name: string; ms: number }[];
+  functions: SampledFunction[];
+  /** Time in Node's modules, builtins and native code, by the function of the program that called into it. */
+  runtimeCalls: (Frame & { callee: string; totalMs: number })[];
+  timeline: TimelineData;
+}
+
+/** The samples of one clock, in microseconds. */
+class ClockTotals {
+  hits = 0;
+  readonly weights = new StackWeights();
+  readonly byTier = new Float64Array(TIERS.length);
+  readonly timeline: Timeline;
+
+  constructor(run: Run) {
+    this.timeline = new Timeline(run, 'busy');
+  }
+}
+
+function largestFirst<Name>(names: readonly Name[], micros: Float64Array): { name: Name; ms: number }[] {
+  const rows = names.map((name, i) => ({ name, ms: micros[i] / 1000 }));
+  return rows.filter(({ ms }) => ms > 0).sort((a, b) => b.ms - a.ms);
+}
+
+function categoriesOf(run: Run, tree: WeightedTree): SampleData['categories'] {
+  const micros = new Float64Array(CATEGORIES.length);
+  categorise(run).forEach((category, stack) => {
+    micros[category] += tree.self[stack];
+  });
+  return largestFirst(CATEGORIES, micros);
+}
+
+function runtimeCallsOf(run: Run, tree: WeightedTree): SampleData['runtimeCalls'] {
+  const { functions, stacks } = run;
+  const calls = new Map<number, { caller: number; callee: number; micros: number }>();
+  runtimeEntries(run).forEach((entry, stack) => {
+    if (entry === ROOT || tree.self[stack] === 0) return;
+    const caller = stacks.function[stacks.parent[entry]];
+    const callee = stacks.function[entry];
+    entryOf(calls, caller * functions.all.length + callee, () => ({ caller, callee, micros: 0 })).micros +=
+      tree.self[stack];
+  });
+  return [...calls.values()]
+    .sort((a, b) => b.micros - a.micros)
+    .map(({ caller, callee, micros }) => ({
+      ...functions.frame(caller),
+      callee: functions.all[callee].name,
+      totalMs: micros / 1000,
+    }));
+}
+
+function functionsOf({ functions }: Run, tree: WeightedTree, options: SectionOptions): SampledFunction[] {
+  return tree.functions(options.methodSort).map(({ id, self, total }) => {
+    const row: SampledFunction = { ...functions.all[id], selfMs: self / 1000, totalMs: total / 1000 };
+    if (options.traces) {
+      row.callers = tree
+        .callers(id)
+        .map(([caller, micros]) => ({ ...functions.frame(caller), totalMs: micros / 1000 }));
+      row.traces = tree
+        .traces(id, options.methodSort, options.maxFrames, MAX_TRACES)
+        .map(({ weight, frames, cut }) => ({ ms: weight / 1000, frames, cut }));
+    }
+    return row;
+  });
+}
+
+export class SampleAccumulator implements Accumulator<SampleData> {
+  private readonly clocks: ClockTotals[];
+
+  constructor(
+    private readonly run: Run,
+    private readonly options: SectionOptions,
+  ) {
+    this.clocks = CLOCKS.map(() => new ClockTotals(run));
+  }
+
+  add(block: Block, context: BlockContext): void {
+    const { functions, stacks } = this.run;
+    for (const { thread, clock, timeDeltaMicros, weightMicros, stack, tier } of block.samples) {
+      const totals = this.clocks[clock];
+      if (!totals || !context.thread(thread).selected) continue;
+      const mayIdle = CLOCKS[clock] === 'wall';
+      let micros = context.time(0);
+      for (let i = 0; i < stack.length; i++) {
+        micros += timeDeltaMicros[i];
+        if (!context.inRange(micros)) continue;
+        const weight = weightMicros[i];
+        const id = context.stack(stack[i]);
+        totals.hits++;
+        totals.weights.add(id, weight);
+        totals.byTier[tier[i]] += weight;
+        if (!mayIdle || functions.all[stacks.function[id]].kind !== 'idle')
+          totals.timeline.addSpan(micros - weight, micros);
+      }
+    }
+  }
+
+  /** The clock with the most samples, and their microseconds by stack. */
+  profile(): { clock: number; tree: WeightedTree } {
+    const clock = this.clocks[1].hits > this.clocks[0].hits ? 1 : 0;
+    return { clock, tree: this.clocks[clock].weights.tree(this.run) };
+  }
+
+  finish(): SampleData {
+    const { run } = this;
+    const { clock, tree } = this.profile();
+    const { hits, byTier, timeline } = this.clocks[clock];
+    return {
+      hits,
+      totalMs: tree.total[ROOT] / 1000,
+      clock: CLOCKS[clock],
+      hz: run.logs[0].process?.sampleHz ?? 0,
+      otherClockHits: this.clocks[1 - clock].hits,
+      categories: categoriesOf(run, tree),
+      tiers: largestFirst(TIERS, byTier).filter(({ name }) => name !== 'none'),
+      functions: functionsOf(run, tree, this.options),
+      runtimeCalls: runtimeCallsOf(run, tree),
+      timeline: timeline.data(),
+    };
+  }
+}
+
+export const sample: Section<SampleData> = {
+  name: 'sample',
+  heading: 'Where the time went',
+  recording: { options: ['sample', 'sample-real'], events: 'samples', isEmpty: ({ hits }) => hits === 0 },
+  check(block, limits) {
+    for (const { timeDeltaMicros, weightMicros, stack, tier } of block.samples) {
+      checkColumns('sample', timeDeltaMicros, weightMicros, stack, tier);
+      checkIds(stack, 'stack', limits);
+    }
+  },
+  start: (run, options) => new SampleAccumulator(run, options),
+  view: sampleView,
+};
