@@ -70,6 +70,12 @@ class BlockReader extends BufferReader {
   }
 }
 
+// The generated code makes an absent 64-bit field a Long object, although its types promise a number.
+for (const type of Object.values(monoprof)) {
+  const defaults: object = typeof type === 'function' ? type.prototype : {};
+  for (const [field, value] of Object.entries(defaults)) if (value?.low === 0) Reflect.set(defaults, field, 0);
+}
+
 export function decodeBlock(payload: Buffer): Block {
   try {
     return monoprof.Block.decode(new BlockReader(payload)) as unknown as Block;

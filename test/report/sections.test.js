@@ -10,7 +10,7 @@ test('the fixed JSON fields hold the known answer', async (t) => {
   const report = await box.report();
   t.deepEqual(Object.keys(report), ['header', 'sample', 'gc', 'thread', 'metadata']);
   t.like(report, {
-    header: { pid: 100, complete: true },
+    header: { pid: 100, complete: true, processes: [{ peakRssBytes: 0 }] },
     sample: {
       hits: 100,
       totalMs: 1000,
