@@ -9,6 +9,7 @@ interface Command {
 /** Each is loaded only when it is called, so that the launcher starts quickly. */
 const COMMANDS = new Map<string, () => Command>([
   ['report', () => require('./commands/report') as typeof import('./commands/report')],
+  ['heap', () => require('./commands/heap') as typeof import('./commands/heap')],
 ]);
 
 async function main(args: string[]): Promise<void> {
