@@ -59,6 +59,8 @@ export async function loadLogs<Loaded extends { run: Run }>(
   load: (options: LoadOptions) => Promise<Loaded>,
   progress: Progress | null = startProgress(),
 ): Promise<Loaded> {
+  // As after `2>&1 | head`: with nobody left to read a warning, failing to write it is no failure.
+  process.stderr.on('error', () => {});
   const filter = { ...EVERYTHING, ...flags.time, threads: flags.thread ?? [] };
   const loading = load({ files, children: flags.children, filter, progress: progress ?? undefined });
   const loaded = await loading.finally(() => progress?.done());

@@ -1,5 +1,4 @@
 /** Where a command's result goes: stdout, or a file that is replaced whole or not at all. */
-import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure, UsageError } from '../../proto/errors';
@@ -23,7 +22,10 @@ export function checkWritable(file: string): void {
 }
 
 function replaceFile(file: string, content: string | Uint8Array, mode: number | undefined): void {
-  const temporary = path.join(path.dirname(file), `.monoprof-${randomUUID()}.tmp`);
+  const temporary = path.join(
+    path.dirname(file),
+    `.monoprof-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`,
+  );
   try {
     fs.writeFileSync(temporary, content, { flag: 'wx', mode });
     fs.renameSync(temporary, file);

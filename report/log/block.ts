@@ -59,14 +59,18 @@ class BlockReader extends BufferReader {
   }
 
   override uint32s(array?: number[]): number[] {
+    if (this.len - this.pos > MAX_TABLE_ENTRIES) this.checkColumnLength();
+    return super.uint32s(array);
+  }
+
+  private checkColumnLength(): void {
     const start = this.pos;
     const end = Math.min(this.len, this.uint32() + this.pos);
     let values = 0;
-    if (end - this.pos > MAX_TABLE_ENTRIES) for (let at = this.pos; at < end; at++) values += 1 - (this.buf[at] >> 7);
+    for (let at = this.pos; at < end; at++) values += 1 - (this.buf[at] >> 7);
     if (values > MAX_TABLE_ENTRIES)
       throw new BadBlock(`a column has more than ${formatCount(MAX_TABLE_ENTRIES)} entries`);
     this.pos = start;
-    return super.uint32s(array);
   }
 }
 

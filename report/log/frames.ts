@@ -41,8 +41,9 @@ export class FrameScanner {
   push(chunk: Buffer): void {
     let filled = this.data.length;
     if (filled + chunk.length > this.buffer.length) {
-      const needed = 2 * (filled - this.position + chunk.length);
-      if (needed > this.buffer.length) this.buffer = Buffer.allocUnsafe(needed);
+      const needed = filled - this.position + chunk.length;
+      // Half of it stays free, so that moving what is left costs no more than the bytes that came in.
+      if (2 * needed > this.buffer.length) this.buffer = Buffer.allocUnsafe(3 * needed);
       filled = this.data.copy(this.buffer, 0, this.position);
       this.offset += this.position;
       this.position = 0;

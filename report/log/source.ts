@@ -8,7 +8,7 @@ import { gunzip } from './gunzip';
 import { checkPreamble, HEAD_BYTES } from './preamble';
 
 export const STDIN = '-';
-const CHUNK_BYTES = 256 * 1024;
+const CHUNK_BYTES = 1024 * 1024;
 const GZIP_MAGIC = Buffer.from([0x1f, 0x8b]);
 
 export interface SourceListener {

@@ -14,7 +14,9 @@ const ANY_ID: IdLimits = { string: MAX_TABLE_ENTRIES, function: MAX_TABLE_ENTRIE
 
 export function checkIds(ids: number[], table: keyof IdLimits, limits: IdLimits): void {
   const limit = limits[table];
-  for (const id of ids) if (id > limit) throw new BadBlock(`it refers to ${table} ${id}, which is not defined`);
+  for (let i = 0; i < ids.length; i++) {
+    if (ids[i] > limit) throw new BadBlock(`it refers to ${table} ${ids[i]}, which is not defined`);
+  }
 }
 
 export class Segment {

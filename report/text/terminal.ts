@@ -1,7 +1,8 @@
 /** Text on its way to a terminal: made harmless, measured in columns, fitted and coloured. */
 import { eastAsianWidth } from 'get-east-asian-width';
 
-const PLAIN_ASCII = /^[ -~]*$/;
+/** One column each: ASCII, and what the renderer itself draws with. Loading the segmenter takes longer than a report. */
+const NARROW = /^[ -~…\u2580-\u259f]*$/;
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const NAMED_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 const ZERO_WIDTH = /^[\p{Mn}\p{Me}\p{Cf}]+$/u;
@@ -25,7 +26,7 @@ export function printableJson(value: unknown): string {
 let segmenter: Intl.Segmenter | undefined;
 
 function graphemes(text: string): string[] {
-  if (PLAIN_ASCII.test(text)) return text.split('');
+  if (NARROW.test(text)) return text.split('');
   segmenter ??= new Intl.Segmenter();
   return Array.from(segmenter.segment(text), ({ segment }) => segment);
 }
@@ -37,7 +38,7 @@ function graphemeWidth(grapheme: string): number {
 
 /** The terminal columns that printable text takes. */
 export function displayWidth(text: string): number {
-  if (PLAIN_ASCII.test(text)) return text.length;
+  if (NARROW.test(text)) return text.length;
   return graphemes(text).reduce((width, grapheme) => width + graphemeWidth(grapheme), 0);
 }
 
