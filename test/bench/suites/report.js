@@ -46,29 +46,47 @@ function callTree() {
 }
 
 /** A few stacks are hot, and most are rare. */
-function* sampledNodes(count) {
+function* sampledNodes() {
   const random = seededRandom();
-  for (let i = 0; i < count; i++)
+  for (let i = 0; i < SAMPLES; i++)
     yield [STACKS - Math.floor(STACKS * random() ** 4), 9950 + Math.floor(random() * 100)];
 }
 
-function writeLog(file, tree, count) {
+function recordBlocks(tree) {
   const log = new LogWriter();
-  const frames = [preamble()];
   const stackIds = new Map();
   let written = 0;
-  for (const [node, weightMicros] of sampledNodes(count)) {
+  for (const [node, weightMicros] of sampledNodes()) {
     if (!stackIds.has(node)) stackIds.set(node, log.stack(tree[node].path));
     log.sample(stackIds.get(node), 1, { weightMicros });
-    if (++written % BLOCK_SAMPLES !== 0) continue;
-    if (written === count) log.end();
-    else if (written % SEGMENT_SAMPLES !== 0) log.flush();
-    else {
+    if (++written % SEGMENT_SAMPLES === 0) {
       log.nextSegment();
       stackIds.clear();
+    } else if (written % BLOCK_SAMPLES === 0) log.flush();
+  }
+  return log.blocks;
+}
+
+/** The same recording, `rounds` times in a row. */
+function writeLog(file, blocks, rounds) {
+  const last = blocks.at(-1);
+  const frames = [preamble()];
+  for (let round = 0; round < rounds; round++) {
+    const laterMicros = round * last.timeMicros;
+    for (const block of blocks) {
+      const [samples] = block.samples;
+      const timeDeltaMicros = samples.timeDeltaMicros.with(0, samples.timeDeltaMicros[0] + laterMicros);
+      frames.push(
+        frame({
+          ...block,
+          segment: block.segment + round * (last.segment + 1),
+          sequence: block.sequence + round * blocks.length,
+          timeMicros: block.timeMicros + laterMicros,
+          samples: [{ ...samples, timeDeltaMicros }],
+          end: block === last && round === rounds - 1 ? {} : null,
+        }),
+      );
     }
-    frames.push(frame(log.blocks.at(-1)));
-    log.blocks[log.blocks.length - 1] = null;
   }
   fs.writeFileSync(file, Buffer.concat(frames));
 }
@@ -82,7 +100,7 @@ function writeCpuProfile(file, tree) {
       children,
     };
   });
-  const picks = [...sampledNodes(SAMPLES)];
+  const picks = [...sampledNodes()];
   const timeDeltas = picks.map(([, micros]) => micros);
   const endTime = timeDeltas.reduce((a, b) => a + b);
   fs.writeFileSync(
@@ -95,8 +113,9 @@ module.exports = async (bench) => {
   const [profile, log, longLog] = ['a.cpuprofile', 'a.mlpd', 'long.mlpd'].map((name) => path.join(bench.dir, name));
   const tree = callTree();
   writeCpuProfile(profile, tree);
-  writeLog(log, tree, SAMPLES);
-  writeLog(longLog, tree, 10 * SAMPLES);
+  const blocks = recordBlocks(tree);
+  writeLog(log, blocks, 1);
+  writeLog(longLog, blocks, 10);
 
   const node = bench.node.execPath;
   const result = await interleave(bench.rounds(5), {
