@@ -31,9 +31,7 @@ export interface Trace {
   /** Of the row's value. */
   share?: number;
   frames: Frame[];
-  /** Outer frames that were left out. */
-  moreFrames?: number;
-  /** Outer frames were left out, in a number that is unknown or varies. */
+  /** Outer frames were left out. */
   cut?: boolean;
 }
 

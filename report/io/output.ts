@@ -5,6 +5,9 @@ import { Failure, UsageError } from '../../proto/errors';
 import { printable } from '../text/terminal';
 import { causeOf, codeOf } from './causes';
 
+/** These may lead to a file that the shell holds open, which must not be replaced. */
+const DESCRIPTOR = /^\/(dev\/(stdout|stderr|fd\/)|proc\/)/;
+
 function cannotWrite(file: string, error: unknown): string {
   const cause = codeOf(error) === 'ENOENT' ? `the folder "${path.dirname(file)}" does not exist` : causeOf(error);
   return printable(`cannot write ${file}: ${cause}`);
@@ -38,7 +41,7 @@ function replaceFile(file: string, content: string | Uint8Array, mode: number | 
 export function writeFileWhole(file: string, content: string | Uint8Array): void {
   try {
     const stats = fs.statSync(file, { throwIfNoEntry: false });
-    if (stats && !stats.isFile()) fs.writeFileSync(file, content);
+    if (stats && (!stats.isFile() || DESCRIPTOR.test(file))) fs.appendFileSync(file, content);
     else replaceFile(stats ? fs.realpathSync(file) : file, content, stats?.mode);
   } catch (error) {
     if (codeOf(error) !== 'EPIPE') throw new Failure(cannotWrite(file, error));

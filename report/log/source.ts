@@ -8,7 +8,7 @@ import { gunzip } from './gunzip';
 import { checkPreamble, HEAD_BYTES } from './preamble';
 
 export const STDIN = '-';
-const CHUNK_BYTES = 1024 * 1024;
+const CHUNK_BYTES = 256 * 1024;
 const GZIP_MAGIC = Buffer.from([0x1f, 0x8b]);
 
 export interface SourceListener {
@@ -22,12 +22,25 @@ export function sourceName(file: string): string {
   return file === STDIN ? 'stdin' : file;
 }
 
+/** Every chunk is the same buffer: fresh ones would pile up outside the heap until a full collection. */
+async function* readFileChunks(file: string): AsyncGenerator<Buffer> {
+  const handle = await fs.promises.open(file);
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  try {
+    for (;;) {
+      const { bytesRead } = await handle.read(buffer, 0, buffer.length, null);
+      if (bytesRead === 0) return;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await handle.close();
+  }
+}
+
 async function* readChunks(file: string, listener: SourceListener): AsyncGenerator<Buffer> {
   if (file === STDIN && process.stdin.isTTY)
     throw new UsageError('"-" reads a log from stdin, but stdin is a terminal');
-  for await (const chunk of file === STDIN
-    ? process.stdin
-    : fs.createReadStream(file, { highWaterMark: CHUNK_BYTES })) {
+  for await (const chunk of file === STDIN ? process.stdin : readFileChunks(file)) {
     listener.read?.(chunk.length);
     yield chunk;
   }

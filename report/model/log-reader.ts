@@ -122,8 +122,11 @@ export class LogReader implements BlockContext {
     const limits = segment.check(block.tables);
     for (const check of reading.checks) check(block, limits);
 
-    if (segment !== this.segment) log.segments++;
-    this.segment = segment;
+    if (segment !== this.segment) {
+      log.segments++;
+      segment.succeed(this.segment);
+      this.segment = segment;
+    }
     this.nextSequence = block.sequence + 1;
     log.skipped.blocks += missing - this.rejected;
     this.rejected = 0;

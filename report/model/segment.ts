@@ -10,6 +10,8 @@ import { ROOT, type StackTree } from './stacks';
 export type IdLimits = Record<'string' | 'function' | 'stack', number>;
 
 const TABLE_NAMES = ['string', 'function', 'stack'] as const;
+/** Clearing more would let a few bytes that claim a huge table cost milliseconds. */
+const MAX_REUSED_IDS = 256 * 1024;
 const ANY_ID: IdLimits = { string: MAX_TABLE_ENTRIES, function: MAX_TABLE_ENTRIES, stack: MAX_TABLE_ENTRIES };
 
 export function checkIds(ids: number[], table: keyof IdLimits, limits: IdLimits): void {
@@ -47,6 +49,11 @@ export class Segment {
     return this.stackIds[id] || this.stacks.intern(ROOT, id === 0 ? this.functions.unknown : this.functions.lost);
   }
 
+  /** Takes over the storage of the segment before, which V8 would free only at its next full collection. */
+  succeed(previous: Segment): void {
+    if (previous.stackIds.length <= MAX_REUSED_IDS) this.stackIds = previous.stackIds.fill(0);
+  }
+
   blocksWereLost(): void {
     this.afterLoss = true;
   }
@@ -81,8 +88,8 @@ export class Segment {
     return limits;
   }
 
-  private checkChains({ stacksBefore, chainParent, chainLength, stackFunction }: Tables): void {
-    const depths = new Uint16Array(stackFunction.length);
+  private checkChains({ stacksBefore, chainParent, chainLength }: Tables): void {
+    const depths: number[] = [];
     let added = 0;
     chainParent.forEach((parent, chain) => {
       if (parent > stacksBefore + added) throw new BadBlock(`it refers to stack ${parent}, which is not defined`);

@@ -1,6 +1,6 @@
 /** Draws a table of a view in aligned columns that fit the screen. */
 import type { Cell, Column, NumberType, Row, Table, Trace } from '../view';
-import { formatBytes, formatCount, formatInstant, formatMs, formatShare, plural } from './numbers';
+import { formatBytes, formatCount, formatInstant, formatMs, formatShare } from './numbers';
 import { formatPlace } from './paths';
 import { displayWidth, pad, paint, printable, type Screen, truncate } from './terminal';
 
@@ -60,7 +60,7 @@ function fitWidths(columns: Column[], lines: string[][], room: number): number[]
   return widths;
 }
 
-function drawTrace({ share, frames, moreFrames, cut }: Trace, options: TextOptions): string[] {
+function drawTrace({ share, frames, cut }: Trace, options: TextOptions): string[] {
   const margin = TRACE_INDENT + SHARE_COLUMNS + GAP.length;
   const room = options.columns - margin - CUT_MARK.length;
   const lines = frames.map((frame) => {
@@ -69,8 +69,7 @@ function drawTrace({ share, frames, moreFrames, cut }: Trace, options: TextOptio
     if (place === '') return name;
     return name + GAP + paint(options, 'dim', truncate(place, room - displayWidth(name) - GAP.length, 'start'));
   });
-  if (moreFrames) lines.push(paint(options, 'dim', `… ${plural(moreFrames, 'more frame')}`));
-  else if (cut) lines[lines.length - 1] += paint(options, 'dim', CUT_MARK);
+  if (cut) lines[lines.length - 1] += paint(options, 'dim', CUT_MARK);
   const lead = share === undefined ? '-' : formatShare(share);
   return lines.map((line, i) => pad(i === 0 ? lead + GAP : '', margin, 'right') + line);
 }
