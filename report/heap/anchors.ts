@@ -36,6 +36,9 @@ export interface Anchors {
 /** More exports than this are data, not an interface. */
 const MAX_EXPORTS = 1000;
 
+/** A string that was appended to a million times has its start a million links away. */
+const MAX_STRING_PARTS = 4096;
+
 export function findAnchors(graph: HeapGraph): Anchors {
   const { nodeKind } = graph;
   const files = new Map<number, string | undefined>();
@@ -138,8 +141,8 @@ export function unboxed(graph: HeapGraph, node: number): number {
 export function textOf(graph: HeapGraph, string: number, maxLength = 1024): string {
   let text = '';
   const parts = [string];
-  // A cycle, which only a damaged file has, must not make this endless.
-  for (let steps = 0; parts.length > 0 && text.length < maxLength && steps < graph.nodeCount; steps++) {
+  for (let steps = 0; parts.length > 0 && text.length < maxLength; steps++) {
+    if (steps === MAX_STRING_PARTS) return `${text}…`;
     const part = parts.pop() as number;
     const first = follow(graph, part, EdgeKind.Internal, 'first');
     const second = follow(graph, part, EdgeKind.Internal, 'second');

@@ -24,8 +24,8 @@ export interface Finding {
   bytes: number;
   /** Of the heap, or of all that grew. */
   share: number;
-  /** The objects that pile up in it, such as a Map's values or a list's links. */
-  items?: { name: string; count: number };
+  /** The objects that pile up in it, such as a Map's values or a list's links. Functions have a place. */
+  items?: { name: string; count: number; file?: string; line?: number };
   /** From a root to the holder. */
   path: Step[];
   /** Where those bytes are, largest first. Each path is whole, and so starts with `path`. */
@@ -56,11 +56,20 @@ function below(holder: Change, found: Map<Change, number>): Change[] {
   return [holder, ...holder.children.filter((child) => !found.has(child)).flatMap((child) => below(child, found))];
 }
 
+/** A function without a script is V8's, such as the two that each `await` makes. */
+function isTelling(step: Step): boolean {
+  return (
+    step.class !== '' && (step.function === undefined || step.function.file !== undefined || step.kind === 'timer')
+  );
+}
+
 function describe(holder: Change, parts: Change[], bytes: number, allBytes: number): Finding {
   const path = pathOf(holder);
-  const piles = parts.filter((part) => part.count > 0 && multiplies(part) && part.totalBytes > 0);
+  const piles = parts.filter(
+    (part) => part.count > 0 && multiplies(part) && part.totalBytes > 0 && isTelling(part.route.step),
+  );
   const pile = piles.sort((a, b) => b.totalBytes - a.totalBytes).at(0);
-  const items = pile?.route.step.class ? { name: typeWords(pile.route.step), count: pile.count } : undefined;
+  const items = pile && { ...pile.route.step.function, name: typeWords(pile.route.step), count: pile.count };
   const contents = parts
     .filter((part) => part.bytes >= bytes * MIN_SHARE || part === pile)
     .sort((a, b) => b.bytes - a.bytes)

@@ -23,7 +23,7 @@ export interface Step {
   /** The script that declares the variable, or the timer's callback. */
   file?: string;
   class: string;
-  /** If the objects are functions, or timers that call one. */
+  /** If the objects are functions, suspended calls of one, or timers that call one. */
   function?: { name: string; file?: string; line?: number };
   /** The step is taken again and again, as along a linked list. */
   repeats?: boolean;
@@ -149,14 +149,21 @@ class Walk {
     return route;
   }
 
+  /** A function itself, or the function of a call that is waiting at an `await` or a `yield`. */
+  private functionOf(node: number): number {
+    const { graph } = this;
+    if (graph.nodeKind[node] === NodeKind.Closure) return node;
+    return this.classes.nameOf(node) === 'Generator' ? follow(graph, node, EdgeKind.Internal, 'function') : NONE;
+  }
+
   /** What the closures made from one function's text have in common. */
   private codeOf(closure = NONE): number {
     return follow(this.graph, closure, EdgeKind.Internal, 'shared');
   }
 
-  private add(parent: number, step: Step, node: number, closure = node): number {
+  private add(parent: number, step: Step, node: number, closure = this.functionOf(node)): number {
     const { graph } = this;
-    if (graph.nodeKind[closure] === NodeKind.Closure) {
+    if (closure !== NONE && graph.nodeKind[closure] === NodeKind.Closure) {
       step.function = { name: nameOf(graph, closure), file: scriptOf(graph, closure) };
       this.functions.set(this.routes.length, closure);
     }
@@ -217,9 +224,11 @@ class Walk {
 
   /** The route that an edge leads to, or NONE if there is no room for one. */
   private next(route: number, node: number, edge: number, target: number): number {
-    const { graph } = this;
     const label = this.labelOf(node, edge);
-    const type = graph.nodeKind[target] === NodeKind.Closure ? -2 - this.codeOf(target) : this.classes.of(target);
+    const closure = this.functionOf(target);
+    // Functions are told apart by their code, and from calls of that code.
+    const type =
+      closure === NONE ? this.classes.of(target) : -3 - 2 * this.codeOf(closure) - Number(closure === target);
     let next = this.steps[route]?.get(label)?.get(type);
     if (next !== undefined) return next;
     if (this.routes.length >= MAX_ROUTES) return NONE;

@@ -5,7 +5,7 @@ import type { HeapAnalysis, Totals } from './analysis';
 import type { Finding, PathRow } from './findings';
 import type { Found, HeapObject, Reference, TrackedObject } from './objects';
 import type { Step } from './routes';
-import { stepWords, typeWords } from './words';
+import { fileWords, stepWords, typeWords } from './words';
 
 const BRIEF_FINDINGS = 8;
 const BRIEF_ROWS = 12;
@@ -67,6 +67,11 @@ function contentsTable({ holder, path, contents }: Finding, grew: boolean): Tabl
   return table(columns, rows, undefined, `In ${holder}`);
 }
 
+function itemWords({ name, file, line }: NonNullable<Finding['items']>): string {
+  const isAnonymous = name === 'function' || name === 'suspended call';
+  return isAnonymous && file && line ? `${name} at ${fileWords(file)}:${line}` : name;
+}
+
 /** The holders, and what is in the largest. With `traces`, each one's path from a root. */
 export function findingParts({ findings, earlier }: HeapAnalysis, traces = false): Part[] {
   const grew = earlier !== undefined;
@@ -79,7 +84,7 @@ export function findingParts({ findings, earlier }: HeapAnalysis, traces = false
     { title: 'Id', type: 'id' },
   ];
   const rows = findings.map(({ bytes, share, holder, items, id, path }) => {
-    const what = items ? `${grew ? '+' : ''}${formatCount(items.count)} × ${items.name}` : null;
+    const what = items ? `${grew ? '+' : ''}${formatCount(items.count)} × ${itemWords(items)}` : null;
     const isObject = path[path.length - 1].class !== '';
     return {
       cells: [bytes, share, holder, what, isObject ? id : null],

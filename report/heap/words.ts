@@ -14,7 +14,9 @@ export function fileWords(file: string): string {
 
 /** `Session`, `string`, `function onTick`. */
 export function typeWords(step: Step): string {
-  if (step.function && step.kind !== 'timer') return `function ${step.function.name}`.trimEnd();
+  const name = step.kind === 'timer' ? undefined : step.function?.name;
+  if (name === 'native_bind') return 'bound function';
+  if (name !== undefined) return `${step.class === 'Generator' ? 'suspended call' : 'function'} ${name}`.trimEnd();
   return step.class.replace(/^\((.*)\)$/, '$1');
 }
 
@@ -63,6 +65,7 @@ export function pathWords(path: Step[]): string {
   const where = file === undefined ? '' : ` in ${fileWords(file)}`;
   if (last.kind === 'timer')
     return stepWords(last) + where + (file && last.function?.line ? `:${last.function.line}` : '');
+  if (last.class === 'process') return 'process';
   if (last.class === '') return stepWords(last);
   if (
     path.length > 2 &&

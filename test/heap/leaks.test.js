@@ -128,3 +128,19 @@ onEachNode(
     );
   },
 );
+
+onEachNode(test, 'waiting calls and listeners on process are traced to their functions', async (t, box) => {
+  const source = `const never = new Promise(() => {});
+    async function load(data) { await never; return data; }
+    const listen = (data) => process.on('tick', () => data);
+    process.setMaxListeners(0);
+    for (let i = 0; i < 1000; i++) { load(new Array(400).fill(i)); listen(new Array(200).fill(i)); }
+    setImmediate(() => require('node:v8').writeHeapSnapshot('1'));
+    globalThis.load = load;`;
+  const file = box.write('app.js', source);
+  await box.node([file]).done;
+  t.like((await analyzeSnapshots({ later: box.path('1') })).findings.slice(0, 2), [
+    { holder: 'never (Promise) in app.js', items: { name: 'suspended call load', count: 1000, file, line: 2 } },
+    { holder: '"tick" listeners of process', items: { name: 'function', count: 1000, file, line: 3 } },
+  ]);
+});
