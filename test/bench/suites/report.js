@@ -133,5 +133,10 @@ module.exports = async (bench) => {
   bench.target('ten times the samples: time', result.ratio('long', 'wallMs', 'report'), '×', 11);
   bench.figure('plain script, peak RSS', result.median('plain', 'rssMb'), 'MB');
   bench.figure('report, peak RSS', result.median('report', 'rssMb'), 'MB');
-  bench.target('ten times the samples: peak RSS', result.ratio('long', 'rssMb', 'report'), '×', 1.5);
+  bench.figure('ten times the samples: peak RSS', result.ratio('long', 'rssMb', 'report'), '×');
+
+  // Given time, V8 lets its young generation and its garbage grow. In a small fixed heap only what is kept shows.
+  const smallHeap = ['--max-semi-space-size=4', '--max-old-space-size=24'];
+  const [short, long] = [log, longLog].map((file) => timed([node, ...smallHeap, CLI, 'report', file]).rssMb);
+  bench.target('ten times the samples: peak RSS in a 24 MB heap', long / short, '×', 1.2);
 };
