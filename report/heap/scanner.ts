@@ -1,14 +1,17 @@
 import { StringTable } from './strings';
 
-const SPACE = 0x20;
-const QUOTE = 0x22;
-const COMMA = 0x2c;
-const ZERO = 0x30;
-const OPEN_ARRAY = 0x5b;
-const BACKSLASH = 0x5c;
-const CLOSE_ARRAY = 0x5d;
-const OPEN_OBJECT = 0x7b;
-const CLOSE_OBJECT = 0x7d;
+/** An enum, because the bundler writes its values into the loops, where a constant would be loaded each time. */
+enum Byte {
+  Space = 0x20,
+  Quote = 0x22,
+  Comma = 0x2c,
+  Zero = 0x30,
+  OpenArray = 0x5b,
+  Backslash = 0x5c,
+  CloseArray = 0x5d,
+  OpenObject = 0x7b,
+  CloseObject = 0x7d,
+}
 
 /** Rows handed over at once: few enough to stay in the processor's cache. */
 const BATCH_ROWS = 2048;
@@ -86,13 +89,13 @@ export class Scanner {
         const byte = chunk[at];
         if (escaped) escaped = false;
         else if (inString) {
-          escaped = byte === BACKSLASH;
-          inString = byte !== QUOTE;
+          escaped = byte === Byte.Backslash;
+          inString = byte !== Byte.Quote;
           done = !inString && depth === 0;
-        } else if (byte === QUOTE) inString = true;
-        else if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) depth++;
-        else if (depth > 0) done = (byte === CLOSE_ARRAY || byte === CLOSE_OBJECT) && --depth === 0;
-        else if (byte === COMMA || byte === CLOSE_OBJECT) {
+        } else if (byte === Byte.Quote) inString = true;
+        else if (byte === Byte.OpenArray || byte === Byte.OpenObject) depth++;
+        else if (depth > 0) done = (byte === Byte.CloseArray || byte === Byte.CloseObject) && --depth === 0;
+        else if (byte === Byte.Comma || byte === Byte.CloseObject) {
           done = true;
           break;
         }
@@ -137,19 +140,22 @@ export class Scanner {
     let value = this.partialNumber;
     let length = filled;
     while (at < end) {
-      const byte = chunk[at++];
-      const digit = byte - ZERO;
-      if (digit >>> 0 <= 9 && state !== At.AfterValue) {
-        value = value * 10 + digit;
+      let byte = chunk[at++];
+      if (isDigit(byte) && state !== At.AfterValue) {
         state = At.InValue;
-      } else if ((byte === COMMA || byte === CLOSE_ARRAY) && state >= At.InValue) {
+        value = value * 10 + (byte - Byte.Zero);
+        for (; at < end && isDigit(chunk[at]); at++) value = value * 10 + (chunk[at] - Byte.Zero);
+        if (at === end) break;
+        byte = chunk[at++];
+      }
+      if ((byte === Byte.Comma || byte === Byte.CloseArray) && state >= At.InValue) {
         batch[length++] = value;
         value = 0;
-        state = byte === COMMA ? At.AfterComma : At.End;
+        state = byte === Byte.Comma ? At.AfterComma : At.End;
         if (state === At.End || length === batch.length) break;
       } else if (isSpace(byte)) {
         if (state === At.InValue) state = At.AfterValue;
-      } else if (byte === CLOSE_ARRAY && state === At.Start) {
+      } else if (byte === Byte.CloseArray && state === At.Start) {
         state = At.End;
         break;
       } else throw this.unexpected(at - 1);
@@ -168,18 +174,18 @@ export class Scanner {
     while (at < end && state !== At.End) {
       const byte = chunk[at++];
       if (state === At.InValue) {
-        if (byte === BACKSLASH) state = At.AfterBackslash;
-        else if (byte === QUOTE) {
+        if (byte === Byte.Backslash) state = At.AfterBackslash;
+        else if (byte === Byte.Quote) {
           table.append(chunk, start, at - 1);
           table.endString();
           state = At.AfterValue;
         }
       } else if (state === At.AfterBackslash) state = At.InValue;
-      else if (byte === QUOTE && state !== At.AfterValue) {
+      else if (byte === Byte.Quote && state !== At.AfterValue) {
         state = At.InValue;
         start = at;
-      } else if (byte === COMMA && state === At.AfterValue) state = At.AfterComma;
-      else if (byte === CLOSE_ARRAY && state !== At.AfterComma) state = At.End;
+      } else if (byte === Byte.Comma && state === At.AfterValue) state = At.AfterComma;
+      else if (byte === Byte.CloseArray && state !== At.AfterComma) state = At.End;
       else if (!isSpace(byte)) throw this.unexpected(at - 1);
     }
     if (state === At.InValue || state === At.AfterBackslash) table.append(chunk, start, at);
@@ -208,7 +214,7 @@ export class Scanner {
 
   private unexpected(at: number): Malformed {
     const byte = this.chunk[at];
-    const shown = byte > SPACE && byte < 0x7f ? `"${String.fromCharCode(byte)}"` : `byte value ${byte}`;
+    const shown = byte > Byte.Space && byte < 0x7f ? `"${String.fromCharCode(byte)}"` : `byte value ${byte}`;
     return new Malformed(`is damaged: unexpected ${shown} at byte ${this.passedBytes + at}, in "${this.section}"`);
   }
 }
@@ -216,5 +222,9 @@ export class Scanner {
 export const WHY_CUT = 'Is it still being written, or did its process die or its disk fill up?';
 
 function isSpace(byte: number): boolean {
-  return byte === SPACE || byte === 0x0a || byte === 0x0d || byte === 0x09;
+  return byte === Byte.Space || byte === 0x0a || byte === 0x0d || byte === 0x09;
+}
+
+function isDigit(byte: number): boolean {
+  return (byte - Byte.Zero) >>> 0 <= 9;
 }
