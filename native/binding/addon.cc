@@ -1,0 +1,13 @@
+#include "native/binding/values.h"
+
+namespace {
+
+Napi::Object initialize(Napi::Env, Napi::Object exports) {
+  monoprof::exportAgent(exports);
+  monoprof::exportProcess(exports);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(monoprof, initialize)

@@ -1,0 +1,54 @@
+#include "native/core/module_loads.h"
+
+#include <algorithm>
+
+#include "native/core/agent.h"
+#include "native/posix/immortal.h"
+#include "native/posix/messages.h"
+
+namespace monoprof {
+namespace {
+
+Immortal<std::vector<std::string>> ownFolders;
+
+bool isOwn(std::string_view file) {
+  return std::ranges::any_of(*ownFolders, [file](const std::string& folder) { return file.starts_with(folder); });
+}
+
+Message moduleRecord(LogWriter& log, pb::ModuleKind kind, Micros moment, std::string_view file) {
+  return Message()
+      .number(pb::Module::kKind, kind)
+      .number(pb::Module::kTimeMicros, log.timeOf(moment))
+      .number(pb::Module::kFile, log.tables().stringId(file));
+}
+
+}  // namespace
+
+void setOwnFolders(std::vector<std::string> folders) { *ownFolders = std::move(folders); }
+
+void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlder) {
+  if (script->file().empty() || isOwn(script->file())) return;
+  const bool isInternal = script->file().starts_with("node:");
+  if (const Level level = isInternal ? Level::kDebug : Level::kInfo; !isOlder && wantsMessage(level, "asm")) {
+    message(level, "asm", "loaded " + script->file());
+  }
+  agent().journal().offer([=, moment = isOlder ? 0 : now()](Recorder& recorder) {
+    const pb::ModuleKind kind = isInternal ? pb::ModuleKind::kInternal : pb::ModuleKind::kScript;
+    recorder.log.add(pb::Block::kModules, moduleRecord(recorder.log, kind, moment, script->file())
+                                              .number(pb::Module::kThread, thread)
+                                              .number(pb::Module::kHasSourceMap, script->hasSourceMap()));
+    script->compact(recorder.log);
+  });
+}
+
+void noteNewLibraries(Recorder& recorder) {
+  for (const std::string& path : recorder.libraries.refresh()) {
+    if (isOwn(path)) continue;
+    const bool isAddon = path.ends_with(".node");
+    message(isAddon ? Level::kInfo : Level::kDebug, "dll", (isAddon ? "loaded addon " : "loaded library ") + path);
+    const pb::ModuleKind kind = isAddon ? pb::ModuleKind::kAddon : pb::ModuleKind::kLibrary;
+    recorder.log.add(pb::Block::kModules, moduleRecord(recorder.log, kind, now(), path));
+  }
+}
+
+}  // namespace monoprof

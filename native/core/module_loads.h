@@ -1,0 +1,16 @@
+// Records and announces the scripts and shared libraries that the program loads.
+#pragma once
+#include "native/core/recorder.h"
+
+namespace monoprof {
+
+// What lies in these folders is the agent itself, and is left out. Call it before the agent starts.
+void setOwnFolders(std::vector<std::string> folders);
+
+// On the JavaScript thread that compiled it. `isOlder`: it was loaded before the agent.
+void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlder);
+
+// On the agent thread.
+void noteNewLibraries(Recorder& recorder);
+
+}  // namespace monoprof

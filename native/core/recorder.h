@@ -1,0 +1,47 @@
+// What the agent thread works on. Only that thread touches it: other threads post tasks to the journal.
+#pragma once
+#include "native/core/threads.h"
+#include "native/symbols/symbolizer.h"
+
+namespace monoprof {
+
+// A source of events that lives on the agent thread.
+class Collector {
+ public:
+  virtual ~Collector() = default;
+
+  // A thread was found, has become a JavaScript thread or stopped being one, or has ended.
+  virtual void threadChanged(ThreadInfo&) {}
+  // A Setting or `isRecording` has changed while the program runs.
+  virtual void settingsChanged() {}
+  // The journal is about to be emptied. Take from your own queues now.
+  virtual void beforeJournal() {}
+  // The code map stands as it did when the journal was this long.
+  virtual void journalReached(uint64_t /*position*/) {}
+  // Every 20 ms while the program is busy, and every 100 ms while it is not.
+  virtual void tick(Micros /*moment*/) {}
+  // The last chance to add records.
+  virtual void finish() {}
+};
+
+struct Recorder {
+  LogWriter log;
+  CodeMap code;
+  Libraries libraries;
+  Symbolizer symbolizer{code, libraries, log};
+  Threads threads;
+  std::vector<std::unique_ptr<Collector>> collectors;
+
+  void threadChanged(ThreadInfo& thread) {
+    for (const auto& collector : collectors) collector->threadChanged(thread);
+  }
+
+  void settingsChanged() {
+    for (const auto& collector : collectors) collector->settingsChanged();
+    for (const auto& [id, thread] : threads.all()) {
+      if (JsThread* js = thread.js.get()) js->interrupt([js] { js->settingsChanged(); });
+    }
+  }
+};
+
+}  // namespace monoprof

@@ -1,0 +1,28 @@
+#include "native/posix/memory.h"
+
+#include <sys/syscall.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+namespace monoprof {
+
+// The kernel reads the new mask before it looks at `how`, so with an invalid `how` the call changes nothing,
+// and its error tells whether the read worked.
+bool isReadable(Address address) {
+  constexpr int kInvalidHow = -1;
+  constexpr size_t kKernelMaskBytes = 8;
+  if (address < kPageBytes) return false;
+  return syscall(SYS_rt_sigprocmask, kInvalidHow, address & ~Address{7}, nullptr, kKernelMaskBytes) != 0 &&
+         errno == EINVAL;
+}
+
+bool copySafely(void* into, Address from, size_t size) {
+  const iovec local{into, size};
+  const iovec remote{reinterpret_cast<void*>(from), size};
+  errno = EFAULT;
+  return process_vm_readv(getpid(), &local, 1, &remote, 1, 0) == static_cast<ssize_t>(size);
+}
+
+}  // namespace monoprof

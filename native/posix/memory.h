@@ -1,0 +1,46 @@
+// Mappings, and looking at memory that may not be there.
+#pragma once
+#include <sys/mman.h>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace monoprof {
+
+using Address = uintptr_t;
+inline constexpr size_t kPageBytes = 4096;
+
+struct AddressRange {
+  Address start = 0;
+  Address end = 0;
+  bool contains(Address address) const { return address >= start && address < end; }
+};
+
+// Zeroed memory that takes room only where it is touched.
+class Mapping {
+ public:
+  explicit Mapping(size_t size)
+      : size_(size),
+        data_(mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)) {}
+  Mapping(const Mapping&) = delete;
+  Mapping& operator=(const Mapping&) = delete;
+  ~Mapping() {
+    if (*this) munmap(data_, size_);
+  }
+
+  std::byte* data() const { return static_cast<std::byte*>(data_); }
+  explicit operator bool() const { return data_ != MAP_FAILED; }
+
+ private:
+  size_t size_;
+  void* data_;
+};
+
+// Whether the word at `address` can be read now. Async-signal-safe; changes errno.
+bool isReadable(Address address);
+
+// Copies memory that another thread may unmap meanwhile. On failure errno is EFAULT if it is not there, and
+// something else if a sandbox forbids the call.
+bool copySafely(void* into, Address from, size_t size);
+
+}  // namespace monoprof

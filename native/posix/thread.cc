@@ -1,0 +1,53 @@
+#include "native/posix/thread.h"
+
+#include <pthread.h>
+#include <signal.h>
+
+#include <memory>
+
+namespace monoprof {
+
+int startOwnThread(const char* name, std::function<void()> body) {
+  using Body = std::function<void()>;
+  const auto run = [](void* argument) -> void* {
+    (*std::unique_ptr<Body>(static_cast<Body*>(argument)))();
+    return nullptr;
+  };
+  // The thread must outlive the naming below, so its id stays joinable until then.
+  auto owned = std::make_unique<Body>(std::move(body));
+  sigset_t all, before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &before);
+  pthread_t thread;
+  const int error = pthread_create(&thread, nullptr, run, owned.get());
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  if (error != 0) return error;
+  owned.release();
+  pthread_setname_np(thread, name);
+  pthread_detach(thread);
+  return 0;
+}
+
+bool ThreadTimer::create(clockid_t clock, pid_t thread, int signal, int value) {
+  destroy();
+  sigevent event{};
+  event.sigev_notify = SIGEV_THREAD_ID;
+  event.sigev_signo = signal;
+  event.sigev_value.sival_int = value;
+  event._sigev_un._tid = thread;
+  int id = -1;
+  if (syscall(SYS_timer_create, clock, &event, &id) != 0) return false;
+  id_ = id;
+  return true;
+}
+
+void ThreadTimer::destroy() {
+  if (const int id = id_.exchange(-1); id >= 0) syscall(SYS_timer_delete, id);
+}
+
+void ThreadTimer::repeatEvery(Micros interval) const {
+  const itimerspec schedule{toTimespec(interval), toTimespec(interval)};
+  if (const int id = id_; id >= 0) syscall(SYS_timer_settime, id, 0, &schedule, nullptr);
+}
+
+}  // namespace monoprof

@@ -1,0 +1,44 @@
+// Which of V8's code is at which address, for all isolates together. Agent thread only.
+#pragma once
+#include <map>
+
+#include "native/symbols/code.h"
+
+namespace monoprof {
+
+class CodeMap {
+ public:
+  // V8 reports no removals, so newer code replaces whatever it overlaps.
+  void add(Address start, std::shared_ptr<Code> code);
+  // The old place keeps the code too: until the collector is done, stacks hold either address.
+  void move(Address from, Address to);
+
+  struct Hit {
+    Code* code = nullptr;
+    uint32_t offset = 0;
+    explicit operator bool() const { return code != nullptr; }
+    Code* operator->() const { return code; }
+  };
+  Hit find(Address address) const;
+
+  // Every living BytecodeArray starts with the word `mapWord`, `headerBytes` before its first bytecode.
+  void setBytecodeHeader(size_t headerBytes, Address mapWord);
+
+  // Keeps the map from growing with code that is long gone. Call it each time the journal has been emptied.
+  void prune();
+
+ private:
+  void place(Address start, std::shared_ptr<Code> code);
+  bool isGone(Address start, const Code& code) const;
+
+  std::map<Address, std::shared_ptr<Code>> code_;
+  size_t bytecodeHeaderBytes_ = 0;
+  Address bytecodeMapWord_ = 0;
+
+  size_t pruneAtSize_ = 0;
+  // Where the present pass over the map goes on, if there is one.
+  std::optional<Address> pruneFrom_;
+  std::vector<std::pair<Address, std::shared_ptr<Code>>> gone_;
+};
+
+}  // namespace monoprof

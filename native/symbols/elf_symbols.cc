@@ -1,0 +1,114 @@
+#include "native/symbols/elf_symbols.h"
+
+#include <cxxabi.h>
+#include <elf.h>
+#include <fcntl.h>
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+#include <numeric>
+
+namespace monoprof {
+namespace {
+
+constexpr size_t kMaxSymbols = 8 << 20;
+constexpr size_t kMaxNameBytes = 1024;
+
+// "void a::B<int>::c(int) const [clone .cold]" becomes "a::B::c".
+std::string withoutSignature(std::string_view full) {
+  constexpr std::string_view kAnonymous = "(anonymous namespace)::";
+  std::string name;
+  int depth = 0;
+  for (size_t at = 0; at < full.size(); at++) {
+    const std::string_view rest = full.substr(at);
+    if (depth == 0 && rest.starts_with(kAnonymous)) {
+      at += kAnonymous.size() - 1;
+    } else if (depth == 0 && rest.starts_with("operator")) {
+      const size_t length = std::min(rest.size(), rest.starts_with("operator()") ? 10 : rest.find('('));
+      name += rest.substr(0, length);
+      at += length - 1;
+    } else if (strchr("(<[", full[at])) {
+      depth++;
+    } else if (strchr(")>]", full[at])) {
+      depth--;
+    } else if (depth == 0 && rest.starts_with(" const")) {
+      at += strlen(" const") - 1;
+    } else if (depth == 0 && full[at] == ' ') {
+      // What came before was the return type, unless only a note in brackets or a qualifier follows.
+      if (rest.size() > 1 && rest[1] != '[' && rest[1] != '&') name.clear();
+    } else if (depth == 0) {
+      name += full[at];
+    }
+  }
+  return name;
+}
+
+}  // namespace
+
+ElfSymbols::ElfSymbols(std::string path) : path_(std::move(path)) {
+  const Descriptor file = openFile();
+  Elf64_Ehdr header;
+  if (!readAt(file.get(), &header, sizeof header, 0) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return;
+  if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_shentsize != sizeof(Elf64_Shdr)) return;
+  std::vector<Elf64_Shdr> sections(header.e_shnum);
+  if (!readAt(file.get(), sections.data(), sections.size() * sizeof(Elf64_Shdr), header.e_shoff)) return;
+
+  auto table = std::ranges::find(sections, SHT_SYMTAB, &Elf64_Shdr::sh_type);
+  if (table == sections.end()) table = std::ranges::find(sections, SHT_DYNSYM, &Elf64_Shdr::sh_type);
+  if (table == sections.end() || table->sh_link >= sections.size()) return;
+  namesOffset_ = sections[table->sh_link].sh_offset;
+
+  const size_t count = std::min<size_t>(table->sh_size / sizeof(Elf64_Sym), kMaxSymbols);
+  std::vector<Elf64_Sym> chunk;
+  for (size_t done = 0; done < count; done += chunk.size()) {
+    chunk.resize(std::min<size_t>(count - done, 2048));
+    const off_t offset = table->sh_offset + done * sizeof(Elf64_Sym);
+    if (!readAt(file.get(), chunk.data(), chunk.size() * sizeof(Elf64_Sym), offset)) break;
+    for (const Elf64_Sym& symbol : chunk) {
+      if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_shndx == SHN_UNDEF) continue;
+      if (symbol.st_value > UINT32_MAX || symbol.st_size > UINT32_MAX) continue;
+      symbols_.push_back(
+          {static_cast<uint32_t>(symbol.st_value), static_cast<uint32_t>(symbol.st_size), symbol.st_name});
+    }
+  }
+  sortByStart();
+}
+
+// A radix sort: the last flush of a short program waits for this, and std::sort takes five times as long.
+void ElfSymbols::sortByStart() {
+  constexpr int kDigitBits = 11;
+  std::vector<Symbol> sorted(symbols_.size());
+  for (int shift = 0; shift < 32; shift += kDigitBits) {
+    const auto digitOf = [shift](const Symbol& symbol) { return symbol.start >> shift & ((1 << kDigitBits) - 1); };
+    std::vector<uint32_t> next(1 << kDigitBits);
+    for (const Symbol& symbol : symbols_) next[digitOf(symbol)]++;
+    std::exclusive_scan(next.begin(), next.end(), next.begin(), 0u);
+    for (const Symbol& symbol : symbols_) sorted[next[digitOf(symbol)]++] = symbol;
+    symbols_.swap(sorted);
+  }
+}
+
+// Opened for each use: a descriptor held for every library would count against the program's limit.
+Descriptor ElfSymbols::openFile() const { return Descriptor(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)); }
+
+const ElfSymbols::Symbol* ElfSymbols::find(uint64_t address) const {
+  const auto after =
+      std::ranges::upper_bound(symbols_, address, {}, [](const Symbol& s) -> uint64_t { return s.start; });
+  if (after == symbols_.begin()) return nullptr;
+  const Symbol& symbol = after[-1];
+  // Assembly often states no size, and then reaches to the next symbol.
+  return address - symbol.start < symbol.size || (symbol.size == 0 && after != symbols_.end()) ? &symbol : nullptr;
+}
+
+std::string ElfSymbols::nameOf(const Symbol& symbol) const {
+  char mangled[kMaxNameBytes + 1] = {};
+  if (pread(openFile().get(), mangled, kMaxNameBytes, namesOffset_ + symbol.nameOffset) <= 0) return "";
+  // The compiler's copies of a function, such as "name.part.0" and "name.cold", count as the function.
+  mangled[strcspn(mangled, ".")] = '\0';
+  if (strncmp(mangled, "_Z", 2) != 0) return mangled;
+  const std::unique_ptr<char, void (*)(void*)> full(abi::__cxa_demangle(mangled, nullptr, nullptr, nullptr), free);
+  return full ? withoutSignature(full.get()) : mangled;
+}
+
+}  // namespace monoprof
