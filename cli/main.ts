@@ -1,5 +1,7 @@
 #!/usr/bin/env node
+import { helpRows, isHelpRequest } from '../agent/options/declare';
 import { isFailure } from '../proto/errors';
+import { launch } from './launch';
 
 /** What each file in commands/ exports. It gets the words after its name, and throws a Failure to fail. */
 interface Command {
@@ -7,17 +9,28 @@ interface Command {
 }
 
 /** Each is loaded only when it is called, so that the launcher starts quickly. */
-const COMMANDS = new Map<string, () => Command>([
-  ['report', () => require('./commands/report') as typeof import('./commands/report')],
-  ['heap', () => require('./commands/heap') as typeof import('./commands/heap')],
+const COMMANDS = new Map<string, [help: string, load: () => Command]>([
+  ['report', ['Report on a log', () => require('./commands/report') as typeof import('./commands/report')]],
+  ['heap', ['Analyse heap snapshots', () => require('./commands/heap') as typeof import('./commands/heap')]],
 ]);
 
-async function main(args: string[]): Promise<void> {
-  await COMMANDS.get(args[0])?.().run(args.slice(1));
+function commandsHelp(): string {
+  const rows = [...COMMANDS].map(([name, [help]]): [string, string] => [name, help]);
+  return `\nTools (each has --help):\n${helpRows(rows)}`;
 }
 
-main(process.argv.slice(2)).catch((error: unknown) => {
-  if (!isFailure(error)) throw error;
-  process.stderr.write(`monoprof: ${error.message}\n`);
-  process.exitCode = error.exitCode;
+async function main(args: string[]): Promise<void> {
+  const load = COMMANDS.get(args[0])?.[1];
+  if (load) await load().run(args.slice(1));
+  else launch(args, [...COMMANDS.keys()]);
+}
+
+main(process.argv.slice(2)).catch((thrown: unknown) => {
+  if (isHelpRequest(thrown)) {
+    process.stdout.write(thrown.helpText + (thrown.helpText.startsWith('Usage: monoprof') ? commandsHelp() : ''));
+    return;
+  }
+  if (!isFailure(thrown)) throw thrown;
+  process.stderr.write(`monoprof: ${thrown.message}\n`);
+  process.exitCode = thrown.exitCode;
 });

@@ -1,0 +1,46 @@
+/** The options of `--profile=log`. Each number or switch also becomes the native Setting of the same name. */
+import { MAX_STACK_DEPTH } from '../../proto/framing';
+import { event, flag, type Option, text, type Values, wholeNumber } from '../options/declare';
+
+export const USUAL_OUTPUT = 'output.mlpd';
+const MAX_HZ = 10_000;
+const MAX_QUEUED_SAMPLES = 65_536;
+
+function rate(help: string, replaces: string): Option<number> {
+  return { help, absent: 0, bare: 100, off: 0, replaces, value: wholeNumber('HZ', 1, MAX_HZ) };
+}
+
+const queueSize = wholeNumber('N', 0, MAX_QUEUED_SAMPLES);
+
+export const LOG_OPTIONS = {
+  output: text(
+    'F',
+    `Write to F (default ${USUAL_OUTPUT}), +F (adds .PID), #N (a descriptor) or |CMD; %p and %t expand`,
+  ),
+  report: flag('Print a report at the end instead of keeping a log; to output= if that is given'),
+  zip: flag('Compress the log with gzip'),
+  sample: rate('Sample the CPU time of every thread (default 100 Hz)', 'sample-real'),
+  'sample-real': rate('Sample the wall time of JavaScript threads, waits included (default 100 Hz)', 'sample'),
+  gc: event('Record every garbage collection'),
+  maxframes: {
+    help: 'Keep the innermost N frames of a stack, and mark it as cut (default 128)',
+    absent: 128,
+    // One frame of the format's limit is the mark.
+    value: wholeNumber('N', 1, MAX_STACK_DEPTH - 1),
+  } as Option<number>,
+  maxsamples: {
+    help: `Let N samples wait for the agent thread; more are dropped and counted (default 2048, 0 for ${MAX_QUEUED_SAMPLES})`,
+    absent: 2048,
+    value: { placeholder: 'N', parse: (given, earlier) => queueSize.parse(given, earlier) || MAX_QUEUED_SAMPLES },
+  } as Option<number>,
+  nodefaults: flag('Record only the events that are named'),
+  debug: flag('Tell what the profiler itself does'),
+};
+
+export type LogOptions = Values<typeof LOG_OPTIONS>;
+
+/** The names of the events that are on. */
+export function eventsOf(options: LogOptions): string[] {
+  const names = Object.keys(LOG_OPTIONS) as (keyof LogOptions)[];
+  return names.filter((name) => LOG_OPTIONS[name].off !== undefined && options[name] !== LOG_OPTIONS[name].off);
+}

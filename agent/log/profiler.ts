@@ -1,0 +1,66 @@
+/** `--profile=log`. The recording itself is native; this opens its output and hands over the settings. */
+import { version } from '../../package.json';
+import { parseOptions } from '../options/declare';
+import { checkOutput, openOutput, resolveOutput, type Target } from '../output';
+import type { Context, Profiler } from '../profiler';
+import { eventsOf, LOG_OPTIONS, type LogOptions, USUAL_OUTPUT } from './options';
+import type { ReportPlan } from './report-option';
+
+/** What `output=` names: the log's place, or under `report` the report's, which by default is stdout. */
+function targetOf(options: LogOptions, { run }: Context): Target | undefined {
+  if (options.report && (options.output === undefined || run.role === 'child')) return undefined;
+  return resolveOutput(options.output, USUAL_OUTPUT, run);
+}
+
+function planOf(options: LogOptions, context: Context): ReportPlan | undefined {
+  const target = targetOf(options, context);
+  if (target && !options.report) return { log: target };
+  return (require('./report-option') as typeof import('./report-option')).planReport(target, context);
+}
+
+function closingLine(name: string): string {
+  const word = /^[\w./+][\w./+-]*$/.test(name) ? name : `-- '${name.replaceAll("'", "'\\''")}'`;
+  return `wrote ${name}. Read it with: monoprof report${name === USUAL_OUTPUT ? '' : ` ${word}`}`;
+}
+
+function open(options: LogOptions, optionsText: string, context: Context): void {
+  const { addon, run } = context;
+  const plan = planOf(options, context);
+  if (!plan) return;
+  const { target, fd, readerPid } = openOutput(plan.log, run, addon);
+  for (const [name, value] of Object.entries(options)) {
+    if (typeof value === 'number' || typeof value === 'boolean') addon.assignSetting(name, Number(value));
+  }
+  const announces = target.kind === 'file' && !options.report && run.role !== 'child' && addon.isTerminal(2);
+  addon.openLog({
+    fd,
+    name: target.name,
+    readerPid,
+    zip: options.zip,
+    afterwards: plan.afterwards,
+    closingLine: announces ? closingLine(target.name) : undefined,
+    process: {
+      runId: run.id,
+      argv: [process.argv[0], ...process.execArgv, ...process.argv.slice(1)],
+      cwd: run.role === 'first' ? run.cwd : process.cwd(),
+      nodeVersion: process.versions.node,
+      agentVersion: version,
+      platform: `${process.platform}-${process.arch}`,
+      options: optionsText,
+      events: eventsOf(options),
+      sampleHz: options.sample || options['sample-real'],
+    },
+  });
+}
+
+export function logProfiler(lists: string[]): Profiler {
+  const options = parseOptions('log', LOG_OPTIONS, lists);
+  return {
+    debug: options.debug,
+    check(context) {
+      const target = targetOf(options, context);
+      if (target) checkOutput(target, context.addon);
+    },
+    open: (context) => open(options, lists.filter((list) => list !== '').join(','), context),
+  };
+}

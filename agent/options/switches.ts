@@ -1,0 +1,63 @@
+/** The OPTIONS of the launcher's command line and of MONO_ENV_OPTIONS. */
+import { version } from '../../package.json';
+import { UsageError } from '../../proto/errors';
+import { didYouMean } from '../../proto/suggest';
+import {
+  flag,
+  HelpRequest,
+  helpRows,
+  type Option,
+  readValue,
+  spellingOf,
+  splitAssignment,
+  type Values,
+} from './declare';
+import { unwrap } from './quoting';
+
+const profile: Option<string[]> = {
+  help: 'Run a profiler; repeatable. Default: log:sample,gc. Its options: --profile=log:help',
+  absent: [],
+  value: { placeholder: 'NAME[:OPTION,...]', parse: (given, earlier) => [...earlier, unwrap(given)] },
+};
+
+export const SWITCHES = {
+  '--profile': profile,
+  '--version': flag('Print the version'),
+  '--help': flag('Print this help'),
+};
+
+export type Switches = Values<typeof SWITCHES>;
+
+const SHORT_FORMS: Record<string, string> = { '-h': '--help', '-V': '--version' };
+
+const USAGE = `Usage: monoprof [OPTIONS] program.js [args]
+       monoprof [OPTIONS] -- COMMAND [args]
+       MONO_ENV_OPTIONS='OPTIONS' node --require monoprof/register program.js
+`;
+
+export function switchesHelp(): string {
+  const rows = Object.entries(SWITCHES).map(([name, option]): [string, string] => [
+    spellingOf(name, option),
+    option.help,
+  ]);
+  return `${USAGE}\nOptions:\n${helpRows(rows)}`;
+}
+
+export function parseSwitches(words: string[]): Switches {
+  const declared = new Map<string, Option<unknown>>(Object.entries(SWITCHES));
+  const values = Object.fromEntries([...declared].map(([name, { absent }]) => [name, absent]));
+  for (const word of words) {
+    const [typed, given] = splitAssignment(word);
+    const name = SHORT_FORMS[typed] ?? typed;
+    const option = declared.get(name);
+    if (!option) {
+      const advice =
+        didYouMean(typed, declared.keys()) || " Node's own options go after it: monoprof -- node OPTION program.js";
+      throw new UsageError(`unknown option "${typed}".${advice} (all options: monoprof --help)`);
+    }
+    values[name] = readValue(name, option, given, values[name]);
+  }
+  if (values['--help']) throw new HelpRequest(switchesHelp());
+  if (values['--version']) throw new HelpRequest(`monoprof ${version}\n`);
+  return values as Switches;
+}

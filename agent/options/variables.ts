@@ -1,0 +1,35 @@
+/** The environment variables. Each is read as MONOPROF_X, else as MONO_X. */
+import { isFailure, UsageError } from '../../proto/errors';
+import { splitWords } from './quoting';
+
+export interface Variable {
+  /** As it was spelled, for messages. */
+  name: string;
+  value: string;
+}
+
+export function readVariable(suffix: string): Variable | undefined {
+  for (const name of [`MONOPROF_${suffix}`, `MONO_${suffix}`]) {
+    const value = process.env[name];
+    if (value !== undefined) return { name, value };
+  }
+  return undefined;
+}
+
+export function environmentOptions(): string[] {
+  const variable = readVariable('ENV_OPTIONS');
+  try {
+    return variable ? splitWords(variable.value) : [];
+  } catch (error) {
+    throw isFailure(error) ? new UsageError(`${variable?.name}: ${error.message}`) : error;
+  }
+}
+
+/** Mono's settings for features that this version lacks. Running on without them would mislead. */
+const UNAVAILABLE = ['TRACE', 'DEBUG', 'GC_PARAMS', 'IOMAP'];
+
+export function refuseUnavailableVariables(): void {
+  for (const variable of UNAVAILABLE.map(readVariable)) {
+    if (variable?.value) throw new UsageError(`${variable.name} is not available in this version; unset it`);
+  }
+}

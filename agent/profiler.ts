@@ -1,0 +1,22 @@
+/** The contract between the agent and each thing that the options can switch on. */
+import type { Addon } from '../native';
+import type { Run } from './run';
+
+export interface Context {
+  addon: Addon;
+  run: Run;
+  /** True on the thread that started the agent, which is the main thread unless only a worker loads it. */
+  isFirstThread: boolean;
+}
+
+/** Made on every thread from the same options. Making one reads the options and has no other effect. */
+export interface Profiler {
+  /** Throws a UsageError if `open` would fail, and changes nothing. The launcher calls only this. */
+  check?(context: Context): void;
+  /** Once in a process, before the agent thread starts. A UsageError stops the run. */
+  open?(context: Context): void;
+  /** On each JavaScript thread, once the agent runs there and before the program does. */
+  start?(context: Context): void;
+  /** Asks for all messages of the `profiler` mask. */
+  readonly debug?: boolean;
+}

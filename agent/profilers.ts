@@ -1,0 +1,41 @@
+/** From OPTIONS to the profilers that they ask for. */
+import { UsageError } from '../proto/errors';
+import { didYouMean } from '../proto/suggest';
+import { logProfiler } from './log/profiler';
+import { parseOptions } from './options/declare';
+import { parseSwitches } from './options/switches';
+import { refuseUnavailableVariables } from './options/variables';
+import type { Profiler } from './profiler';
+
+const USUAL_PROFILE = 'log:sample,gc';
+
+function noProfiler(lists: string[]): Profiler {
+  parseOptions('none', {}, lists);
+  return {};
+}
+
+/** Each gets the text after the colon of every `--profile` that names it. All but `log` load lazily. */
+const PROFILERS = new Map<string, (lists: string[]) => Profiler>([
+  ['log', logProfiler],
+  ['none', noProfiler],
+]);
+
+export function chooseProfilers(words: string[]): Profiler[] {
+  const switches = parseSwitches(words);
+  refuseUnavailableVariables();
+  const listsByName = new Map<string, string[]>();
+  for (const profile of switches['--profile'].length > 0 ? switches['--profile'] : [USUAL_PROFILE]) {
+    const [name, ...list] = profile.split(':');
+    // `none` takes back what came before it, such as the options of MONO_ENV_OPTIONS.
+    if (name === 'none') listsByName.clear();
+    listsByName.set(name, [...(listsByName.get(name) ?? []), list.join(':')]);
+  }
+  return [...listsByName].map(([name, lists]) => {
+    const make = PROFILERS.get(name);
+    if (make) return make(lists);
+    const names = [...PROFILERS.keys()];
+    throw new UsageError(
+      `--profile: unknown profiler "${name}".${didYouMean(name, names)} (profilers: ${names.join(', ')})`,
+    );
+  });
+}

@@ -1,0 +1,53 @@
+/** Starts the agent in this process, or joins the one that another thread has started. */
+import type { Addon } from '../native';
+import { ADDONS_FOLDER, BUNDLES_FOLDER } from '../native/paths';
+import { LEVELS, readMessageSettings } from './messages';
+import { environmentOptions } from './options/variables';
+import type { Context } from './profiler';
+import { chooseProfilers } from './profilers';
+import { passOn, type Run } from './run';
+
+/** A worker's own environment may be anything, so it gets these from the first thread. */
+interface Shared {
+  words: string[];
+  run: Run;
+}
+
+/** The main thread is spared loading node:worker_threads. */
+function threadName(addon: Addon): string {
+  if (addon.isMainThread()) return 'main';
+  return `worker ${(require('node:worker_threads') as typeof import('node:worker_threads')).threadId}`;
+}
+
+export function startAgent(addon: Addon, run: Run): void {
+  const words = environmentOptions();
+  const profilers = chooseProfilers(words);
+  const context: Context = { addon, run, isFirstThread: true };
+  const messages = readMessageSettings(
+    run,
+    profilers.some(({ debug }) => debug),
+  );
+  addon.setMessages(messages);
+  for (const profiler of profilers) profiler.check?.(context);
+  for (const profiler of profilers) profiler.open?.(context);
+
+  const shared: Shared = { words, run };
+  addon.startAgent({
+    threadName: threadName(addon),
+    ownFolders: [BUNDLES_FOLDER, ADDONS_FOLDER],
+    shared: JSON.stringify(shared),
+  });
+  addon.message(LEVELS.indexOf('debug'), 'profiler', `started in process ${process.pid} with: ${words.join(' ')}`);
+  passOn(run, process.env);
+  // Node's own listener comes first, and has by then given the signal back to the default.
+  process.on('removeListener', (event: unknown) => {
+    if (typeof event === 'string' && event.startsWith('SIG')) addon.guardSignals();
+  });
+  for (const profiler of profilers) profiler.start?.(context);
+}
+
+export function joinAgent(addon: Addon, sharedText: string): void {
+  const { words, run }: Shared = JSON.parse(sharedText);
+  addon.joinAgent(threadName(addon));
+  for (const profiler of chooseProfilers(words)) profiler.start?.({ addon, run, isFirstThread: false });
+}
