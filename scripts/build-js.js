@@ -6,8 +6,11 @@ const path = require('node:path');
 const esbuild = require('esbuild');
 const manifest = require('../package.json');
 const { root, writeIfChanged } = require('./files');
+const { writeNotices } = require('./notices');
 
 const ENTRIES = ['cli/main.ts', 'agent/register.ts'];
+/** inspector-api requires the AWS SDK only to upload to S3, which we never ask of it. */
+const LEFT_OUT = ['@aws-sdk/*'];
 
 /** agent/register.ts is dist/agent-register.js. */
 function bundleName(source) {
@@ -31,19 +34,23 @@ function lazyBoundaries(entries) {
 
 async function buildJs() {
   const entries = new Set(ENTRIES.filter((entry) => fs.existsSync(path.join(root, entry))));
+  const inputs = [];
   for (const entry of entries) {
-    const { outputFiles } = await esbuild.build({
+    const { outputFiles, metafile } = await esbuild.build({
       absWorkingDir: root,
       entryPoints: [entry],
       bundle: true,
       write: false,
       platform: 'node',
       target: 'node20',
-      external: Object.keys(manifest.dependencies),
+      metafile: true,
+      external: [...Object.keys(manifest.dependencies), ...LEFT_OUT],
       plugins: [lazyBoundaries(entries)],
     });
     writeIfChanged(path.join('dist', bundleName(entry)), outputFiles[0].text);
+    inputs.push(...Object.keys(metafile.inputs));
   }
+  writeNotices(inputs);
   const built = new Set([...entries].map(bundleName));
   for (const name of fs.readdirSync(path.join(root, 'dist'))) {
     if (name.endsWith('.js') && !built.has(name)) fs.rmSync(path.join(root, 'dist', name));
