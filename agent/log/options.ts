@@ -1,6 +1,6 @@
 /** The options of `--profile=log`. Each number or switch also becomes the native Setting of the same name. */
 import { MAX_STACK_DEPTH } from '../../proto/framing';
-import { event, flag, type Option, text, type Values, wholeNumber } from '../options/declare';
+import { alias, event, flag, type Option, text, type Values, wholeNumber } from '../options/declare';
 
 export const USUAL_OUTPUT = 'output.mlpd';
 const MAX_HZ = 10_000;
@@ -22,6 +22,8 @@ export const LOG_OPTIONS = {
   sample: rate('Sample the CPU time of every thread (default 100 Hz)', 'sample-real'),
   'sample-real': rate('Sample the wall time of JavaScript threads, waits included (default 100 Hz)', 'sample'),
   gc: event('Record every garbage collection'),
+  alloc: alias(['gc']),
+  legacy: alias(['gc']),
   maxframes: {
     help: 'Keep the innermost N frames of a stack, and mark it as cut (default 128)',
     absent: 128,
