@@ -11,10 +11,6 @@ namespace {
 
 Immortal<std::vector<std::string>> ownFolders;
 
-bool isOwn(std::string_view file) {
-  return std::ranges::any_of(*ownFolders, [file](const std::string& folder) { return file.starts_with(folder); });
-}
-
 Message moduleRecord(LogWriter& log, pb::ModuleKind kind, Micros moment, std::string_view file) {
   return Message()
       .number(pb::Module::kKind, kind)
@@ -26,8 +22,12 @@ Message moduleRecord(LogWriter& log, pb::ModuleKind kind, Micros moment, std::st
 
 void setOwnFolders(std::vector<std::string> folders) { *ownFolders = std::move(folders); }
 
+bool isOwnFile(std::string_view file) {
+  return std::ranges::any_of(*ownFolders, [file](const std::string& folder) { return file.starts_with(folder); });
+}
+
 void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlder) {
-  if (script->file().empty() || isOwn(script->file())) return;
+  if (script->file().empty() || isOwnFile(script->file())) return;
   const bool isInternal = script->file().starts_with("node:");
   if (const Level level = isInternal ? Level::kDebug : Level::kInfo; !isOlder && wantsMessage(level, "asm")) {
     message(level, "asm", "loaded " + script->file());
@@ -43,7 +43,7 @@ void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlde
 
 void noteNewLibraries(Recorder& recorder) {
   for (const std::string& path : recorder.libraries.refresh()) {
-    if (isOwn(path)) continue;
+    if (isOwnFile(path)) continue;
     const bool isAddon = path.ends_with(".node");
     message(isAddon ? Level::kInfo : Level::kDebug, "dll", (isAddon ? "loaded addon " : "loaded library ") + path);
     const pb::ModuleKind kind = isAddon ? pb::ModuleKind::kAddon : pb::ModuleKind::kLibrary;

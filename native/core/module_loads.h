@@ -6,6 +6,7 @@ namespace monoprof {
 
 // What lies in these folders is the agent itself, and is left out. Call it before the agent starts.
 void setOwnFolders(std::vector<std::string> folders);
+bool isOwnFile(std::string_view file);
 
 // On the JavaScript thread that compiled it. `isOlder`: it was loaded before the agent.
 void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlder);
