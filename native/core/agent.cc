@@ -17,6 +17,7 @@ namespace {
 constexpr Micros kBusyTick = 20 * kMillisecond;
 constexpr Micros kIdleTick = 100 * kMillisecond;
 constexpr Micros kBusyCpuPerTick = kMillisecond;
+constexpr int kTicksPerScan = 10;
 // The format promises a block every 250 ms.
 constexpr Micros kFlushInterval = 200 * kMillisecond;
 
@@ -88,8 +89,15 @@ void Agent::sleepUntil(Micros deadline) {
   if (ppoll(&wakeUp, 1, &timeout, nullptr) > 0) eventfd_read(wakeUp_.get(), &count);
 }
 
-void Agent::tick() {
+void Agent::scanThreads() {
   for (ThreadInfo* thread : recorder_.threads.scan()) recorder_.threadChanged(*thread);
+}
+
+void Agent::tick() {
+  if (recorder_.threads.hasCountChanged() || ++ticksSinceScan_ >= kTicksPerScan) {
+    ticksSinceScan_ = 0;
+    scanThreads();
+  }
   noteNewLibraries(recorder_);
   drain();
   recorder_.code.prune();
@@ -119,7 +127,7 @@ void Agent::flush() {
 void Agent::close() {
   const int signal = endCause_;
   if (signal == 0) noteNewLibraries(recorder_);
-  for (ThreadInfo* thread : recorder_.threads.scan()) recorder_.threadChanged(*thread);
+  scanThreads();
   drain();
   for (const auto& collector : recorder_.collectors) collector->finish();
   recorder_.threads.record(recorder_.log, true);

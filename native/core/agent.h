@@ -49,6 +49,7 @@ class Agent {
  private:
   void run();
   void sleepUntil(Micros deadline);
+  void scanThreads();
   void tick();
   void drain();
   void flush();
@@ -62,6 +63,7 @@ class Agent {
   Descriptor wakeUp_;
   std::atomic<pid_t> pid_ = 0;
   Micros processCpuAtStart_ = 0;
+  int ticksSinceScan_ = 0;
   // kRunning, 0 for an exit, or the signal.
   std::atomic<int> endCause_ = kRunning;
   // 0 or 1, as a futex.

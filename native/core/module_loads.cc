@@ -28,7 +28,7 @@ bool isOwnFile(std::string_view file) {
 
 void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlder) {
   if (script->file().empty() || isOwnFile(script->file())) return;
-  const bool isInternal = script->file().starts_with("node:");
+  const bool isInternal = script->file().starts_with("node:") || script->file().starts_with("v8/");
   if (const Level level = isInternal ? Level::kDebug : Level::kInfo; !isOlder && wantsMessage(level, "asm")) {
     message(level, "asm", "loaded " + script->file());
   }

@@ -1,5 +1,8 @@
 #include "native/core/threads.h"
 
+#include <fcntl.h>
+#include <sys/stat.h>
+
 #include <algorithm>
 
 namespace monoprof {
@@ -41,6 +44,12 @@ std::vector<ThreadInfo*> Threads::scan() {
   }
   if (!ids.empty()) scanned_ = std::move(ids);
   return changed;
+}
+
+bool Threads::hasCountChanged() {
+  if (!folder_) folder_ = Descriptor(open("/proc/self/task", O_PATH | O_CLOEXEC));
+  struct stat status{};
+  return fstat(folder_.get(), &status) != 0 || std::exchange(folderLinks_, status.st_nlink) != status.st_nlink;
 }
 
 ThreadInfo& Threads::get(pid_t id) {

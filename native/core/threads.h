@@ -30,6 +30,9 @@ class Threads {
   // Notes the threads that have started and ended, and returns them.
   std::vector<ThreadInfo*> scan();
 
+  // Far cheaper than a scan, but blind to one thread starting while another ends.
+  bool hasCountChanged();
+
   // The thread, which is added if no scan has found it yet.
   ThreadInfo& get(pid_t id);
   ThreadInfo* find(pid_t id);
@@ -46,6 +49,8 @@ class Threads {
 
   std::map<pid_t, ThreadInfo> threads_;
   std::vector<int> scanned_;
+  Descriptor folder_;
+  nlink_t folderLinks_ = 0;
   std::optional<uint32_t> recordedSegment_;
   Micros cpuRecordedAt_ = 0;
 };

@@ -17,11 +17,16 @@ class Inlining {
   struct Site {
     // The site that this call stands in, or -1.
     int32_t parent;
-    // The inlined function's bytecode when the code was made, or 0 for the optimised function itself.
+    // The inlined function's bytecode when the code was made, or one of the two constants below.
     Address bytecode;
     // What the code map had at that address.
     std::shared_ptr<Code> code;
   };
+
+  // The optimised function calls itself.
+  static constexpr Address kItself = 0;
+  // Such as Math.floor. What is left of it is the caller's own work.
+  static constexpr Address kBuiltin = 1;
 
   Inlining(std::string positionTable, int flagBits, std::vector<Site> sites)
       : positionTable_(std::move(positionTable)), flagBits_(flagBits), sites_(std::move(sites)) {}

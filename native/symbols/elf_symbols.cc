@@ -46,13 +46,12 @@ std::string withoutSignature(std::string_view full) {
 
 }  // namespace
 
-ElfSymbols::ElfSymbols(std::string path) : path_(std::move(path)) {
-  const Descriptor file = openFile();
+ElfSymbols::ElfSymbols(const std::string& path) : file_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
   Elf64_Ehdr header;
-  if (!readAt(file.get(), &header, sizeof header, 0) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return;
+  if (!readAt(file_.get(), &header, sizeof header, 0) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return;
   if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_shentsize != sizeof(Elf64_Shdr)) return;
   std::vector<Elf64_Shdr> sections(header.e_shnum);
-  if (!readAt(file.get(), sections.data(), sections.size() * sizeof(Elf64_Shdr), header.e_shoff)) return;
+  if (!readAt(file_.get(), sections.data(), sections.size() * sizeof(Elf64_Shdr), header.e_shoff)) return;
 
   auto table = std::ranges::find(sections, SHT_SYMTAB, &Elf64_Shdr::sh_type);
   if (table == sections.end()) table = std::ranges::find(sections, SHT_DYNSYM, &Elf64_Shdr::sh_type);
@@ -64,7 +63,7 @@ ElfSymbols::ElfSymbols(std::string path) : path_(std::move(path)) {
   for (size_t done = 0; done < count; done += chunk.size()) {
     chunk.resize(std::min<size_t>(count - done, 2048));
     const off_t offset = table->sh_offset + done * sizeof(Elf64_Sym);
-    if (!readAt(file.get(), chunk.data(), chunk.size() * sizeof(Elf64_Sym), offset)) break;
+    if (!readAt(file_.get(), chunk.data(), chunk.size() * sizeof(Elf64_Sym), offset)) break;
     for (const Elf64_Sym& symbol : chunk) {
       if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_shndx == SHN_UNDEF) continue;
       if (symbol.st_value > UINT32_MAX || symbol.st_size > UINT32_MAX) continue;
@@ -89,9 +88,6 @@ void ElfSymbols::sortByStart() {
   }
 }
 
-// Opened for each use: a descriptor held for every library would count against the program's limit.
-Descriptor ElfSymbols::openFile() const { return Descriptor(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)); }
-
 const ElfSymbols::Symbol* ElfSymbols::find(uint64_t address) const {
   const auto after =
       std::ranges::upper_bound(symbols_, address, {}, [](const Symbol& s) -> uint64_t { return s.start; });
@@ -103,7 +99,7 @@ const ElfSymbols::Symbol* ElfSymbols::find(uint64_t address) const {
 
 std::string ElfSymbols::nameOf(const Symbol& symbol) const {
   char mangled[kMaxNameBytes + 1] = {};
-  if (pread(openFile().get(), mangled, kMaxNameBytes, namesOffset_ + symbol.nameOffset) <= 0) return "";
+  if (pread(file_.get(), mangled, kMaxNameBytes, namesOffset_ + symbol.nameOffset) <= 0) return "";
   // The compiler's copies of a function, such as "name.part.0" and "name.cold", count as the function.
   mangled[strcspn(mangled, ".")] = '\0';
   if (strncmp(mangled, "_Z", 2) != 0) return mangled;

@@ -12,7 +12,7 @@ namespace monoprof {
 class ElfSymbols {
  public:
   // A file that is missing, damaged or stripped has no symbols.
-  explicit ElfSymbols(std::string path);
+  explicit ElfSymbols(const std::string& path);
 
   struct Symbol {
     uint32_t start;
@@ -25,10 +25,9 @@ class ElfSymbols {
   std::string nameOf(const Symbol& symbol) const;
 
  private:
-  Descriptor openFile() const;
   void sortByStart();
 
-  std::string path_;
+  Descriptor file_;
   std::vector<Symbol> symbols_;
   uint64_t namesOffset_ = 0;
 };

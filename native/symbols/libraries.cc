@@ -7,6 +7,8 @@
 #include <cstring>
 #include <span>
 
+#include "native/symbols/builtin_names.h"
+
 namespace monoprof {
 namespace {
 
@@ -67,6 +69,15 @@ const char* stringFunctionAt(Address start) {
   return nullptr;
 }
 
+// Some builtins are written in C++, and are shown like the others.
+Function functionNamed(std::string name, const std::string& path) {
+  for (const std::string_view prefix : {"v8::internal::Builtin_Impl_", "v8::internal::Builtin_"}) {
+    if (!name.starts_with(prefix) || roleOfBuiltin(name.substr(prefix.size())) != CodeRole::kBuiltin) continue;
+    return {displayNameOfBuiltin(name.substr(prefix.size())), "", 0, 0, pb::FunctionKind::kBuiltin};
+  }
+  return {std::move(name), path, 0, 0, pb::FunctionKind::kNative};
+}
+
 }  // namespace
 
 std::vector<std::string> Libraries::refresh() {
@@ -100,6 +111,7 @@ std::vector<std::string> Libraries::refresh() {
   }
   libraries_ = std::move(scan.found);
   loaderChanges_ = scan.changes;
+  recent_ = {};
   return added;
 }
 
@@ -126,8 +138,10 @@ const Function* Libraries::functionAt(Address address) {
   if (isNew) {
     std::string name = symbol ? library->symbols->nameOf(*symbol) : known ? known : "";
     if (name.empty()) name = "(in " + library->path.substr(library->path.rfind('/') + 1) + ")";
-    entry->second = {std::move(name), library->path, 0, 0, pb::FunctionKind::kNative};
+    entry->second = functionNamed(std::move(name), library->path);
   }
+  // V8's builtins lie in the executable, but the code map names them once it has them.
+  if (!entry->second.name.starts_with("Builtins_")) recent_[address % recent_.size()] = {address, &entry->second};
   return &entry->second;
 }
 

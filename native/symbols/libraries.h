@@ -1,5 +1,6 @@
 // The executable and the shared libraries of this process, and the names of their functions. Agent thread only.
 #pragma once
+#include <array>
 #include <memory>
 #include <unordered_map>
 
@@ -18,6 +19,11 @@ class Libraries {
   bool contains(Address address) const { return libraryAt(address) != nullptr; }
   // Null outside every library. It stays valid until the next `refresh`.
   const Function* functionAt(Address address);
+  // What `functionAt` gave for that address a while ago, or null. Far quicker than a look in the code map.
+  const Function* recall(Address address) const {
+    const auto& [known, function] = recent_[address % recent_.size()];
+    return known == address ? function : nullptr;
+  }
   // Whether it stands for all the functions of a library that have no symbol.
   static bool isUnnamed(const Function& function);
 
@@ -38,6 +44,7 @@ class Libraries {
 
   std::vector<std::unique_ptr<Library>> libraries_;
   unsigned long long loaderChanges_ = 0;
+  std::array<std::pair<Address, const Function*>, 1021> recent_{};
 };
 
 }  // namespace monoprof

@@ -3,6 +3,7 @@
 #include <cerrno>
 
 #include "native/posix/messages.h"
+#include "native/symbols/declared_name.h"
 #include "native/symbols/url.h"
 
 namespace monoprof {
@@ -52,7 +53,8 @@ Function Script::functionAt(const std::string& name, uint32_t line, uint32_t col
     return function;
   }
   if (map_ && line > 0) map_->restore(function);
-  if (name.empty()) function.name = "(anonymous)";
+  if (name.empty() && map_ && line > 0) function.name = declaredNameOf(function);
+  if (function.name.empty()) function.name = "(anonymous)";
   return function;
 }
 

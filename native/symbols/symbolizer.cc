@@ -21,8 +21,10 @@ const Function& pseudo::unsampled() { return pseudoFunctions->unsampled; }
 
 NamedStack Symbolizer::name(const RawStack& raw, size_t maxFrames) {
   Progress progress{{}, raw.inGc};
+  progress.stack.functions.reserve(raw.frames.size());
   for (size_t index = 0; index < raw.frames.size(); index++) {
     const RawFrame& frame = raw.frames[index];
+    if (progress.stack.functions.size() > maxFrames) break;
     if (index == 0 && lacksOwnFrame(raw)) {
       addFrame(progress, frame.pc, 0);
       addFrame(progress, raw.topWord - 1, frame.bytecode);
@@ -66,6 +68,10 @@ bool Symbolizer::lacksOwnFrame(const RawStack& raw) const {
 }
 
 void Symbolizer::addFrame(Progress& progress, Address pc, Address bytecode) {
+  if (const Function* native = libraries_.recall(pc)) {
+    if (!progress.pastNativeFrames) progress.stack.functions.push_back(native);
+    return;
+  }
   if (const CodeMap::Hit hit = code_.find(pc)) {
     switch (hit->role) {
       case CodeRole::kInterpreter:
@@ -106,9 +112,10 @@ void Symbolizer::addCode(Progress& progress, CodeMap::Hit hit) {
     // A parent comes before its children, which also ends this loop whatever the table holds.
     for (int32_t id = inlining->siteAt(hit.offset); id >= 0;) {
       const Inlining::Site& site = inlining->sites()[id];
-      Code* inlined = site.bytecode == 0 ? hit.code : site.code.get();
-      addAboveNative(progress, inlined ? functionOf(*inlined, log_) : pseudoFunctions->unknown, pb::Tier::kInlined);
       id = site.parent < id ? site.parent : -1;
+      if (site.bytecode == Inlining::kBuiltin) continue;
+      Code* inlined = site.bytecode == Inlining::kItself ? hit.code : site.code.get();
+      addAboveNative(progress, inlined ? functionOf(*inlined, log_) : pseudoFunctions->unknown, pb::Tier::kInlined);
     }
   }
   addAboveNative(progress, functionOf(*hit.code, log_), hit->tier);

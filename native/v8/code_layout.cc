@@ -116,15 +116,12 @@ class HeapReader {
   bool ok_ = true;
 };
 
-// An address that no code is at, for an inlined function whose bytecode cannot be found.
-constexpr Address kNoBytecode = 1;
-
 Address bytecodeOf(HeapReader& heap, Address sharedInfo) {
-  if (heap.typeOf(sharedInfo) != constants()->sharedInfoType) return kNoBytecode;
+  if (heap.typeOf(sharedInfo) != constants()->sharedInfoType) return Inlining::kBuiltin;
   Address data = heap.objectAt(sharedInfo + kDataInSharedInfo);
   // Baseline code takes the bytecode's place, and keeps it where optimised code has its deoptimisation data.
   if (heap.typeOf(data) == constants()->codeType) data = heap.objectAt(data + kDeoptimizationDataInCode);
-  return heap.typeOf(data) == constants()->bytecodeType ? data + constants()->bytecodeHeader : kNoBytecode;
+  return heap.typeOf(data) == constants()->bytecodeType ? data + constants()->bytecodeHeader : Inlining::kBuiltin;
 }
 
 std::vector<Inlining::Site> sitesOf(HeapReader& heap, Address code) {
@@ -137,8 +134,8 @@ std::vector<Inlining::Site> sitesOf(HeapReader& heap, Address code) {
     const auto record = reinterpret_cast<Address>(records.data() + at);
     const SourcePosition call{heap.read<uint64_t>(record)};
     const auto literal = heap.read<int32_t>(record + sizeof call);
-    sites.push_back(
-        {call.inliningId(), literal < 0 ? 0 : bytecodeOf(heap, heap.objectAt(heap.slotOf(literals, literal)))});
+    sites.push_back({call.inliningId(), literal < 0 ? Inlining::kItself
+                                                    : bytecodeOf(heap, heap.objectAt(heap.slotOf(literals, literal)))});
   }
   return sites;
 }
@@ -149,7 +146,7 @@ std::unique_ptr<Inlining> CodeLayout::inliningOf(Address codeStart) {
   if (hasGivenUp) return nullptr;
   if (!constants()) return giveUp("the agent does not know the layout of this build of V8");
 
-  HeapReader heap(checksLeft_ > 0);
+  HeapReader heap(!hasReadAll_);
   const Address code = heap.objectAt(codeStart - constants()->streamHeader + kCodeInStream);
   if (heap.typeOf(code) != constants()->codeType || heap.read<Address>(code + kInstructionStartInCode) != codeStart) {
     return giveUp("V8's code objects are not laid out as expected");
@@ -157,6 +154,8 @@ std::unique_ptr<Inlining> CodeLayout::inliningOf(Address codeStart) {
   std::vector<Inlining::Site> sites = sitesOf(heap, code);
   const std::string_view table = heap.bytesOf(heap.objectAt(code + kPositionTableInCode));
   if (!heap.ok()) return giveUp("V8's deoptimisation data is not laid out as expected");
+
+  hasReadAll_ |= !sites.empty() && sites[0].bytecode > Inlining::kBuiltin;
 
   if (checksLeft_ > 0 && std::exchange(expectedFor_, 0) == codeStart) {
     if (!agreesWithPublished(table)) return giveUp("V8's position tables are not encoded as expected");

@@ -32,7 +32,8 @@ class CodeLayout {
 
   bool agreesWithPublished(std::string_view table) const;
 
-  // While any are left, memory is also probed before it is read.
+  // Until every step has worked once, memory is probed before it is read.
+  bool hasReadAll_ = false;
   int checksLeft_ = 8;
   Positions published_, expected_;
   Address expectedFor_ = 0;

@@ -5,6 +5,7 @@
 
 #include "native/core/agent.h"
 #include "native/sampler/sampler.h"
+#include "native/v8/strings.h"
 
 namespace monoprof {
 namespace {
@@ -29,6 +30,15 @@ size_t walkWithV8(const IsolateView& view, const Registers& registers, std::span
     room[index] = {address + 1, 0};
   }
   return info.frames_count;
+}
+
+bool isInProcessKill(v8::Isolate* isolate) {
+  const v8::HandleScope scope(isolate);
+  const v8::Local<v8::StackTrace> stack = v8::StackTrace::CurrentStackTrace(isolate, 1);
+  if (stack.IsEmpty() || stack->GetFrameCount() == 0) return false;
+  const v8::Local<v8::StackFrame> caller = stack->GetFrame(isolate, 0);
+  return textOf(isolate, caller->GetFunctionName()) == "kill" &&
+         textOf(isolate, caller->GetScriptName()).starts_with("node:");
 }
 
 AddressRange rangeOf(const void* start, size_t size) {
@@ -78,12 +88,24 @@ void IsolateThread::attach(v8::Isolate* isolate, std::string name, bool ownsAgen
         if (currentThread) currentThread->refuseInterrupts();
       },
       nullptr);
+  thread->awaitExit();
+}
+
+void IsolateThread::awaitExit() {
   node::AtExit(
-      thread->environment_,
+      environment_,
       [](void*) {
-        if (currentThread) currentThread->detach();
+        if (currentThread) currentThread->onExitCallbacks();
       },
       nullptr);
+}
+
+// Node also runs them when the program sends itself a signal that has no listener, which it may well survive.
+// They are then forgotten, so ours is added again once they are over.
+void IsolateThread::onExitCallbacks() {
+  if (!environment_ || !isInProcessKill(isolate())) return detach();
+  if (needsOlderCode) listOlderCode();
+  interrupt([this] { awaitExit(); });
 }
 
 bool IsolateThread::interrupt(std::function<void()> work) {

@@ -30,6 +30,8 @@ class IsolateThread final : public JsThread, public std::enable_shared_from_this
  private:
   void runInterrupts();
   void refuseInterrupts();
+  void awaitExit();
+  void onExitCallbacks();
   void detach();
 
   std::mutex mutex_;
