@@ -3,4 +3,5 @@ const fs = require('node:fs');
 const pprof = require('@datadog/pprof');
 
 pprof.time.start({ intervalMicros: 10_000 });
-process.on('exit', () => fs.writeFileSync('profile.pb.gz', pprof.encodeSync(pprof.time.stop())));
+// Its own exit listener would stop the profiler and drop the profile.
+process.prependListener('exit', () => fs.writeFileSync('profile.pb.gz', pprof.encodeSync(pprof.time.stop())));
