@@ -1,6 +1,7 @@
 /** From OPTIONS to the profilers that they ask for. */
 import { UsageError } from '../proto/errors';
 import { didYouMean } from '../proto/suggest';
+import { controlProfiler } from './control/profiler';
 import { logProfiler } from './log/profiler';
 import { parseOptions } from './options/declare';
 import { parseSwitches } from './options/switches';
@@ -30,7 +31,7 @@ export function chooseProfilers(words: string[]): Profiler[] {
     if (name === 'none') listsByName.clear();
     listsByName.set(name, [...(listsByName.get(name) ?? []), list.join(':')]);
   }
-  return [...listsByName].map(([name, lists]) => {
+  const profilers = [...listsByName].map(([name, lists]) => {
     const make = PROFILERS.get(name);
     if (make) return make(lists);
     const names = [...PROFILERS.keys()];
@@ -38,4 +39,5 @@ export function chooseProfilers(words: string[]): Profiler[] {
       `--profile: unknown profiler "${name}".${didYouMean(name, names)} (profilers: ${names.join(', ')})`,
     );
   });
+  return [controlProfiler(switches['--attach'] !== 'disable'), ...profilers];
 }

@@ -12,6 +12,11 @@ interface Command {
 const COMMANDS = new Map<string, [help: string, load: () => Command]>([
   ['report', ['Report on a log', () => require('./commands/report') as typeof import('./commands/report')]],
   ['heap', ['Analyse heap snapshots', () => require('./commands/heap') as typeof import('./commands/heap')]],
+  [
+    'ps',
+    ['List the running programs that have the agent', () => require('./commands/ps') as typeof import('./commands/ps')],
+  ],
+  ['ctl', ['Send a command to one of them', () => require('./commands/ctl') as typeof import('./commands/ctl')]],
 ]);
 
 function commandsHelp(): string {

@@ -1,5 +1,6 @@
 /** The options of `--profile=log`. Each number or switch also becomes the native Setting of the same name. */
 import { MAX_STACK_DEPTH } from '../../proto/framing';
+import { CONTROL_OPTIONS } from '../control/log-options';
 import { alias, event, flag, type Option, text, type Values, wholeNumber } from '../options/declare';
 
 export const USUAL_OUTPUT = 'output.mlpd';
@@ -35,6 +36,7 @@ export const LOG_OPTIONS = {
     absent: 2048,
     value: { placeholder: 'N', parse: (given, earlier) => queueSize.parse(given, earlier) || MAX_QUEUED_SAMPLES },
   } as Option<number>,
+  ...CONTROL_OPTIONS,
   nodefaults: flag('Record only the events that are named'),
   debug: flag('Tell what the profiler itself does'),
 };

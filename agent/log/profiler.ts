@@ -1,5 +1,6 @@
 /** `--profile=log`. The recording itself is native; this opens its output and hands over the settings. */
-import { version } from '../../package.json';
+import { describeLog } from '../control/log-options';
+import { programFacts } from '../control/profiler';
 import { parseOptions } from '../options/declare';
 import { checkOutput, openOutput, resolveOutput, type Target } from '../output';
 import type { Context, Profiler } from '../profiler';
@@ -23,14 +24,20 @@ function closingLine(name: string): string {
   return `wrote ${name}. Read it with: monoprof report${name === USUAL_OUTPUT ? '' : ` ${word}`}`;
 }
 
+function port(): typeof import('../control/port') {
+  return require('../control/port');
+}
+
 function open(options: LogOptions, optionsText: string, context: Context): void {
   const { addon, run } = context;
+  if (options.port) port().openPort(options.port, context);
   const plan = planOf(options, context);
   if (!plan) return;
   const { target, fd, readerPid } = openOutput(plan.log, run, addon);
   for (const [name, value] of Object.entries(options)) {
     if (typeof value === 'number' || typeof value === 'boolean') addon.assignSetting(name, Number(value));
   }
+  describeLog(addon, target.kind === 'file' ? target.path : undefined, LOG_OPTIONS, options);
   const announces = target.kind === 'file' && !options.report && run.role !== 'child' && addon.isTerminal(2);
   addon.openLog({
     fd,
@@ -40,11 +47,7 @@ function open(options: LogOptions, optionsText: string, context: Context): void 
     afterwards: plan.afterwards,
     closingLine: announces ? closingLine(target.name) : undefined,
     process: {
-      runId: run.id,
-      argv: [process.argv[0], ...process.execArgv, ...process.argv.slice(1)],
-      cwd: run.role === 'first' ? run.cwd : process.cwd(),
-      nodeVersion: process.versions.node,
-      agentVersion: version,
+      ...programFacts(run),
       platform: `${process.platform}-${process.arch}`,
       options: optionsText,
       events: eventsOf(options),
@@ -60,6 +63,7 @@ export function logProfiler(lists: string[]): Profiler {
     check(context) {
       const target = targetOf(options, context);
       if (target) checkOutput(target, context.addon);
+      if (options.port) port().checkPort(options.port, context);
     },
     open: (context) => open(options, lists.filter((list) => list !== '').join(','), context),
   };

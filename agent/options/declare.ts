@@ -29,6 +29,8 @@ export interface Option<Value> {
   defaultWith?: string[];
   /** An alias switches these events on, and its `no` form switches them off. It has no value of its own. */
   members?: string[];
+  /** The `set` command can switch any event while the program runs; this one only if it was on at the start. */
+  needsStart?: boolean;
 }
 
 export type Options = Record<string, Option<unknown>>;

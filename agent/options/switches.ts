@@ -20,8 +20,21 @@ const profile: Option<string[]> = {
   value: { placeholder: 'NAME[:OPTION,...]', parse: (given, earlier) => [...earlier, unwrap(given)] },
 };
 
+const attach: Option<string> = {
+  help: 'Open no control socket, which hides the program from monoprof ps and ctl',
+  absent: 'enable',
+  value: {
+    placeholder: 'disable',
+    parse(given) {
+      if (given === 'disable' || given === 'enable') return given;
+      throw new UsageError('expected "disable" or "enable"');
+    },
+  },
+};
+
 export const SWITCHES = {
   '--profile': profile,
+  '--attach': attach,
   '--version': flag('Print the version'),
   '--help': flag('Print this help'),
 };

@@ -4,6 +4,8 @@ namespace {
 
 Napi::Object initialize(Napi::Env, Napi::Object exports) {
   monoprof::exportAgent(exports);
+  monoprof::exportControl(exports);
+  monoprof::exportJsCommands(exports);
   monoprof::exportProcess(exports);
   return exports;
 }

@@ -9,6 +9,8 @@ namespace monoprof {
 
 // Each file of functions adds its own to the addon's exports.
 void exportAgent(Napi::Object exports);
+void exportControl(Napi::Object exports);
+void exportJsCommands(Napi::Object exports);
 void exportProcess(Napi::Object exports);
 
 inline std::string toText(Napi::Value value) { return value.IsString() ? value.As<Napi::String>().Utf8Value() : ""; }

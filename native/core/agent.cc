@@ -6,6 +6,7 @@
 
 #include <cerrno>
 
+#include "native/core/event_loop.h"
 #include "native/core/module_loads.h"
 #include "native/posix/immortal.h"
 #include "native/posix/messages.h"
@@ -62,6 +63,10 @@ void Agent::wake() { eventfd_write(wakeUp_.get(), 1); }
 
 void Agent::run() {
   Micros nextTick = 0, nextFlush = 0, lastCpu = 0;
+  eventLoop().watch(wakeUp_.get(), POLLIN, [this] {
+    eventfd_t count;
+    eventfd_read(wakeUp_.get(), &count);
+  });
   while (endCause_ == kRunning) {
     const Micros moment = now();
     if (moment >= nextTick) {
@@ -75,18 +80,11 @@ void Agent::run() {
       nextFlush = moment + kFlushInterval;
       flush();
     }
-    sleepUntil(std::min(nextTick, nextFlush));
+    eventLoop().runOnce(std::min(nextTick, nextFlush));
   }
   close();
   finished_ = 1;
   syscall(SYS_futex, &finished_, FUTEX_WAKE_PRIVATE, INT32_MAX);
-}
-
-void Agent::sleepUntil(Micros deadline) {
-  pollfd wakeUp{wakeUp_.get(), POLLIN, 0};
-  const timespec timeout = toTimespec(elapsed(now(), deadline));
-  eventfd_t count;
-  if (ppoll(&wakeUp, 1, &timeout, nullptr) > 0) eventfd_read(wakeUp_.get(), &count);
 }
 
 void Agent::scanThreads() {
@@ -101,6 +99,7 @@ void Agent::tick() {
   noteNewLibraries(recorder_);
   drain();
   recorder_.code.prune();
+  if (reporter_ > 0 && awaitChild(reporter_, 0)) reporter_ = 0;
   for (const auto& collector : recorder_.collectors) collector->tick(now());
 }
 
@@ -125,11 +124,16 @@ void Agent::flush() {
 }
 
 void Agent::close() {
-  const int signal = endCause_;
-  if (signal == 0) noteNewLibraries(recorder_);
+  if (endCause_ == 0) noteNewLibraries(recorder_);
   scanThreads();
   drain();
   for (const auto& collector : recorder_.collectors) collector->finish();
+  endLog();
+  if (reporter_ > 0) awaitChild(reporter_, kExitTimeout);
+}
+
+void Agent::endLog() {
+  const int signal = std::max<int>(endCause_, 0);
   recorder_.threads.record(recorder_.log, true);
 
   Message end;
@@ -142,10 +146,9 @@ void Agent::close() {
 
   if (!log_.closingLine.empty()) warn(log_.closingLine);
   if (!log_.afterwards) return;
-  const pid_t child = startChild(*log_.afterwards, -1, log_.afterwardsOutput.get());
-  if (child < 0) return warn("cannot start the report: " + describeError(errno));
+  reporter_ = startChild(*log_.afterwards, -1, log_.afterwardsOutput.get());
+  if (reporter_ < 0) return warn("cannot start the report: " + describeError(errno));
   log_.afterwardsOutput = Descriptor();
-  awaitChild(child, kExitTimeout);
 }
 
 void Agent::requestFinish(int signal) {

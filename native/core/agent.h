@@ -36,6 +36,11 @@ class Agent {
   // Has the agent thread empty the journal now, not at its next tick. Async-signal-safe.
   void wake();
 
+  // On the agent thread: writes the open block.
+  void flush();
+  // On the agent thread: completes the log, while the program and the agent go on. Later records go nowhere.
+  void endLog();
+
   // Ends the log in order and waits for that. Later calls do nothing.
   void finish();
 
@@ -48,11 +53,9 @@ class Agent {
 
  private:
   void run();
-  void sleepUntil(Micros deadline);
   void scanThreads();
   void tick();
   void drain();
-  void flush();
   void close();
 
   static constexpr int kRunning = -1;
@@ -62,6 +65,8 @@ class Agent {
   LogSettings log_;
   Descriptor wakeUp_;
   std::atomic<pid_t> pid_ = 0;
+  // The child that runs `afterwards`, until it has been reaped.
+  pid_t reporter_ = 0;
   Micros processCpuAtStart_ = 0;
   int ticksSinceScan_ = 0;
   // kRunning, 0 for an exit, or the signal.

@@ -1,13 +1,19 @@
 #include "native/events/collectors.h"
 
+#include "native/control/server.h"
+#include "native/control/switchboard.h"
 #include "native/core/older_code.h"
 #include "native/sampler/sampler.h"
 
 namespace monoprof {
 
 void addCollectors(Agent& agent) {
+  // First, since it decides whether the others start recording.
+  agent.addCollector<Switchboard>();
   agent.addCollector<OlderCode>();
   agent.addCollector<Sampler>();
+  // Last, so that the answers that the others give as they finish still go out.
+  agent.addCollector<Server>();
 }
 
 }  // namespace monoprof

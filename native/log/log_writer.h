@@ -15,6 +15,7 @@ class LogWriter {
   // caller knows. Returns 0 or an errno.
   int open(SinkSettings sink, Message process);
   bool isOpen() const { return isOpen_; }
+  const Sink& sink() const { return sink_; }
 
   // A reading of now() as a time in the log.
   Micros timeOf(Micros moment) const { return elapsed(start_, moment); }

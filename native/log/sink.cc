@@ -63,6 +63,7 @@ bool Sink::write(std::string_view bytes) {
     return false;
   }
   queued_ += bytes;
+  acceptedBytes_ += bytes.size();
   changed_.notify_all();
   return true;
 }
@@ -77,6 +78,7 @@ void Sink::run() {
     isLast = closing_;
     lock.unlock();
     if (!deliver(gzip ? gzip->compress(bytes, isLast) : bytes)) break;
+    writtenBytes_ += bytes.size();
   }
   const std::lock_guard lock(mutex_);
   drained_ = true;

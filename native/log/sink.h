@@ -32,6 +32,10 @@ class Sink {
   // Waits until all is written, or until the output has taken nothing for `patience`.
   void close(Micros patience);
 
+  // Of the bytes that `write` has taken, counted before compression, `writtenBytes` are with the kernel.
+  uint64_t acceptedBytes() const { return acceptedBytes_; }
+  uint64_t writtenBytes() const { return writtenBytes_; }
+
   bool hasFailed() const { return failed_; }
 
  private:
@@ -46,6 +50,8 @@ class Sink {
   std::string queued_;
   bool closing_ = false;
   bool drained_ = false;
+  std::atomic<uint64_t> acceptedBytes_ = 0;
+  std::atomic<uint64_t> writtenBytes_ = 0;
   std::atomic<uint64_t> deliveredBytes_ = 0;
   std::atomic<bool> failed_ = false;
   std::atomic<bool> warned_ = false;

@@ -26,6 +26,8 @@ struct RawStack {
   bool inGc = false;
   // The signal woke the thread from a system call.
   bool wasWaiting = false;
+  // The part of the thread's stack that was in use. Empty if it ran on some other stack.
+  AddressRange memory;
 };
 
 // How many raw frames it takes to be sure of `maxFrames` named ones, since stubs are left out.

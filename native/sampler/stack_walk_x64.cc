@@ -92,7 +92,7 @@ AddressRange StackWalker::stackAbove(Address sp) {
 RawStack StackWalker::walk(const Registers& registers, const IsolateView* isolate, std::span<RawFrame> room) {
   RawStack raw;
   raw.inGc = isolate && isolate->inGc;
-  const AddressRange stack = stackAbove(registers.sp);
+  const AddressRange stack = raw.memory = stackAbove(registers.sp);
   if (stack.contains(registers.sp + kWord)) {
     // Just after `push rbp` the caller's frame pointer is on top; just after `pop rbp` it lies right below.
     const bool hasPushed = wordAt(registers.sp) == registers.fp;

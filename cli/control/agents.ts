@@ -1,0 +1,147 @@
+/** Finds the agents that run on this machine, by their sockets. */
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { chosenControlFolder, ownUid, usualControlFolder } from '../../agent/control/folder';
+import type { Status } from '../../proto/control';
+import { Failure, messageOf } from '../../proto/errors';
+import { ControlClient } from './client';
+
+/** The agent thread answers at once, unless the whole process is stopped or starved. */
+const STATUS_TIMEOUT_MS = 2000;
+/** A program that has only just been started has no socket yet. */
+const START_PATIENCE_MS = 1000;
+const RETRY_MS = 25;
+/** Keeps well below the usual limit on open descriptors. */
+const MAX_CONNECTIONS = 128;
+
+interface Folder {
+  path: string;
+  uid: number;
+}
+
+/** A process that has a socket. Without `status` it did not answer. */
+export interface ListedAgent {
+  pid: number;
+  uid: number;
+  status?: Status;
+}
+
+function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException).code;
+}
+
+/** Whoever else can write to the folder could pose as an agent. */
+function folderProblem({ path, uid }: Folder): string | undefined {
+  try {
+    const status = fs.lstatSync(path);
+    if (status.isDirectory() && status.uid === uid && (status.mode & 0o077) === 0) return undefined;
+    return `${path} is not a folder of user ${uid} with mode 0700`;
+  } catch (error) {
+    return codeOf(error) === 'ENOENT' ? `${path} does not exist` : messageOf(error);
+  }
+}
+
+/** Root sees the programs of every user. */
+function visibleFolders(): Folder[] {
+  const uid = ownUid();
+  const chosen = chosenControlFolder(process.cwd());
+  if (uid !== 0) return [{ path: chosen ?? usualControlFolder(uid), uid }];
+  if (chosen) return [{ path: chosen, uid: fs.lstatSync(chosen, { throwIfNoEntry: false })?.uid ?? uid }];
+  const uids = fs.readdirSync(dirname(usualControlFolder(0))).flatMap((name) => /-(\d+)$/.exec(name)?.[1] ?? []);
+  return [...new Set([0, ...uids.map(Number)])].map((owner) => ({ path: usualControlFolder(owner), uid: owner }));
+}
+
+function exists(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+}
+
+async function askAgent({ path, uid }: Folder, pid: number): Promise<ListedAgent[]> {
+  const socket = join(path, `${pid}.sock`);
+  let client: ControlClient;
+  try {
+    client = await ControlClient.connect({ path: socket }, `process ${pid}`);
+  } catch (error) {
+    // A living process may be between making its socket and listening on it.
+    if (codeOf(error) === 'ECONNREFUSED' && !exists(pid)) fs.rm(socket, () => {});
+    return codeOf(error) === 'EAGAIN' ? [{ pid, uid }] : [];
+  }
+  try {
+    return [{ pid, uid, status: await client.status(STATUS_TIMEOUT_MS) }];
+  } catch {
+    return fs.existsSync(socket) && exists(pid) ? [{ pid, uid }] : [];
+  } finally {
+    client.close();
+  }
+}
+
+/** By pid. The sockets of processes that were killed are removed on the way. */
+export async function listAgents(): Promise<ListedAgent[]> {
+  const sockets = visibleFolders()
+    .filter((folder) => folderProblem(folder) === undefined)
+    .flatMap((folder) =>
+      fs
+        .readdirSync(folder.path, { withFileTypes: true })
+        .filter((entry) => entry.isSocket() && /^[1-9]\d{0,8}\.sock$/.test(entry.name))
+        .map(({ name }) => ({ folder, pid: Number.parseInt(name, 10) })),
+    );
+  const agents: ListedAgent[] = [];
+  const queue = sockets.values();
+  const work = async (): Promise<void> => {
+    for (const { folder, pid } of queue) agents.push(...(await askAgent(folder, pid)));
+  };
+  await Promise.all(Array.from({ length: MAX_CONNECTIONS }, work));
+  return agents.sort((a, b) => a.pid - b.pid);
+}
+
+function readProc(pid: number, file: string): string {
+  try {
+    return fs.readFileSync(`/proc/${pid}/${file}`, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+/** In a container, or a service with a /tmp of its own, the folder is another one, and so may the pid be. */
+function socketsOf(pid: number): { folder: Folder; name: string }[] {
+  const sockets = visibleFolders().map((folder) => ({ folder, name: `${pid}.sock` }));
+  const status = readProc(pid, 'status');
+  const uid = Number(/^Uid:\s+\d+\s+(\d+)/m.exec(status)?.[1]);
+  if (Number.isNaN(uid) || chosenControlFolder(process.cwd())) return sockets;
+  const folder = { path: `/proc/${pid}/root${usualControlFolder(uid)}`, uid };
+  return [...sockets, { folder, name: `${/^NSpid:.*\s(\d+)$/m.exec(status)?.[1] ?? pid}.sock` }];
+}
+
+function whyUnreachable(pid: number): string {
+  if (!exists(pid)) return `there is no process ${pid} (list the profiled ones: monoprof ps)`;
+  const owner = fs.statSync(`/proc/${pid}`, { throwIfNoEntry: false })?.uid;
+  if (ownUid() !== 0 && owner !== ownUid())
+    return `process ${pid} belongs to another user; run this as that user or root`;
+  const [folder] = visibleFolders();
+  if (!/^\d+ \(.*\) [^Z]/s.test(readProc(pid, 'stat'))) return `process ${pid} has ended`;
+  const problem = fs.existsSync(folder.path) ? folderProblem(folder) : undefined;
+  return `process ${pid} has no control socket: ${
+    problem ??
+    'it runs without monoprof, with --attach=disable, or with another MONOPROF_CONTROL_DIR (see: monoprof ps)'
+  }`;
+}
+
+export async function connectToAgent(pid: number): Promise<ControlClient> {
+  for (const deadline = performance.now() + START_PATIENCE_MS; ; await sleep(RETRY_MS)) {
+    for (const { folder, name } of socketsOf(pid)) {
+      if (folderProblem(folder) !== undefined) continue;
+      const client = await ControlClient.connect({ path: join(folder.path, name) }, `process ${pid}`).catch(() => {});
+      if (client) return client;
+    }
+    if (!exists(pid) || performance.now() >= deadline) throw new Failure(whyUnreachable(pid));
+  }
+}
+
+/** A process that is stopped, as by Ctrl-Z, takes connections but does not answer. */
+export function isStopped(pid: number): boolean {
+  return /^State:\s+T/im.test(readProc(pid, 'status'));
+}

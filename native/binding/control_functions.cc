@@ -1,0 +1,74 @@
+// The calls that set the command server up, before the agent starts.
+#include "native/binding/values.h"
+#include "native/control/server.h"
+#include "native/control/switchboard.h"
+
+namespace monoprof {
+namespace {
+
+EventOption toEventOption(Napi::Object event) {
+  EventOption option{toText(event.Get("name")), toInteger(event.Get("value")), toInteger(event.Get("bare"))};
+  option.replaces = toText(event.Get("replaces"));
+  if (const Napi::Value members = event.Get("members"); members.IsArray()) option.members = toTexts(members);
+  if (!event.Get("range").IsObject()) return option;
+  const auto range = event.Get("range").As<Napi::Object>();
+  option.range = {toInteger(range.Get("least")), toInteger(range.Get("most"))};
+  if (!range.Get("units").IsObject()) return option;
+  const auto units = range.Get("units").As<Napi::Object>();
+  for (const std::string& unit : toTexts(units.GetPropertyNames()))
+    option.range->units[unit] = toInteger(units.Get(unit));
+  return option;
+}
+
+void describeProgram(const Napi::CallbackInfo& call) {
+  const auto program = call[0].As<Napi::Object>();
+  ProgramFacts& facts = programFacts();
+  facts.argv = toTexts(program.Get("argv"));
+  facts.cwd = toText(program.Get("cwd"));
+  facts.runId = toText(program.Get("runId"));
+  facts.nodeVersion = toText(program.Get("nodeVersion"));
+  facts.agentVersion = toText(program.Get("agentVersion"));
+  serverSettings().folder = toText(call[1]);
+}
+
+void describeLog(const Napi::CallbackInfo& call) {
+  const auto log = call[0].As<Napi::Object>();
+  ProgramFacts& facts = programFacts();
+  facts.logPath = toText(log.Get("path"));
+  facts.options.fixed = toTexts(log.Get("fixed"));
+  const auto events = log.Get("events").As<Napi::Array>();
+  for (uint32_t index = 0; index < events.Length(); index++) {
+    facts.options.events.push_back(toEventOption(events.Get(index).As<Napi::Object>()));
+  }
+}
+
+Endpoint bindPort(Napi::Object port) {
+  const std::string kind = toText(port.Get("kind"));
+  if (kind == "tcp") return bindLoopback(static_cast<uint16_t>(toInteger(port.Get("number"))));
+  return kind == "path" ? bindPath(toText(port.Get("path")))
+                        : adoptInherited(static_cast<int>(toInteger(port.Get("fd"))));
+}
+
+void checkPort(const Napi::CallbackInfo& call) {
+  Endpoint endpoint = bindPort(call[0].As<Napi::Object>());
+  if (!endpoint.socket) throwError(call.Env(), errno);
+  endpoint.close();
+}
+
+Napi::Value openPort(const Napi::CallbackInfo& call) {
+  Endpoint endpoint = bindPort(call[0].As<Napi::Object>());
+  if (!endpoint.socket || !endpoint.listen()) return throwError(call.Env(), errno);
+  serverSettings().port = std::move(endpoint);
+  return Napi::String::New(call.Env(), serverSettings().port.address);
+}
+
+}  // namespace
+
+void exportControl(Napi::Object exports) {
+  exportFunction<describeProgram>(exports, "describeProgram");
+  exportFunction<describeLog>(exports, "describeLog");
+  exportFunction<checkPort>(exports, "checkPort");
+  exportFunction<openPort>(exports, "openPort");
+}
+
+}  // namespace monoprof
