@@ -4,7 +4,7 @@ import { didYouMean } from '../proto/suggest';
 import type { Progress } from './io/progress';
 import { discoverLogs } from './log/discover';
 import type { Collector } from './model/log-reader';
-import { readRun } from './model/read-run';
+import { type ReadOptions, readRun } from './model/read-run';
 import { type Filter, matchesThread, type Run } from './model/run';
 import { SECTIONS } from './sections';
 import { printable } from './text/terminal';
@@ -16,6 +16,7 @@ export interface LoadOptions {
   children: boolean;
   filter: Filter;
   progress?: Progress;
+  pause?: ReadOptions['pause'];
 }
 
 const MAX_THREADS_NAMED = 12;
@@ -33,9 +34,9 @@ function checkThreadsExist({ threads, filter }: Run): void {
 
 /** Streams the logs through the collectors that `collect` makes. */
 export async function loadRun(options: LoadOptions, collect: (run: Run) => Collector[]): Promise<Run> {
-  const { files, children, filter, progress } = options;
+  const { files, children, filter, progress, pause } = options;
   const checks = SECTIONS.flatMap(({ check }) => check ?? []);
-  const run = await readRun(await discoverLogs(files, children), { filter, progress, checks, collect });
+  const run = await readRun(await discoverLogs(files, children), { filter, progress, pause, checks, collect });
   checkThreadsExist(run);
   return run;
 }

@@ -2,7 +2,9 @@
 import { UsageError } from '../proto/errors';
 import { didYouMean } from '../proto/suggest';
 import { type LoadOptions, loadRun } from './load';
+import { entryOf } from './model/arrays';
 import type { Collector } from './model/log-reader';
+import type { Measure } from './model/measure';
 import type { Run } from './model/run';
 import type { Accumulator, Section, SectionOptions } from './section';
 import { SECTIONS } from './sections';
@@ -20,6 +22,8 @@ export interface Report {
   options: SectionOptions;
   /** By section name. This is the JSON report. */
   data: Record<string, unknown>;
+  /** The weighted stacks of a section, the main measure first. None if it has none, or was not computed. */
+  measures(section: string): Measure[];
 }
 
 export function sectionNamed(name: string): Section {
@@ -36,19 +40,25 @@ export async function computeReport(
   load: LoadOptions,
   sections: Section[],
   options: SectionOptions,
-  others: Collector[] = [],
+  others: (run: Run) => Collector[] = () => [],
 ): Promise<Report> {
   let accumulators: Accumulator<unknown>[] = [];
   const run = await loadRun(load, (started) => {
     accumulators = sections.map((section) => section.start(started, options));
-    return [...accumulators.filter((one): one is Accumulator<unknown> & Collector => one.add !== undefined), ...others];
+    return [
+      ...accumulators.filter((one): one is Accumulator<unknown> & Collector => one.add !== undefined),
+      ...others(started),
+    ];
   });
   const data: Report['data'] = {};
   for (const [i, { name }] of sections.entries()) {
     load.progress?.update(`Computing ${name}`);
     data[name] = await accumulators[i].finish();
   }
-  return { run, sections, options, data };
+  const measured = new Map<string, Measure[]>();
+  const measures = (name: string): Measure[] =>
+    entryOf(measured, name, () => accumulators[sections.findIndex((one) => one.name === name)]?.measures?.() ?? []);
+  return { run, sections, options, data, measures };
 }
 
 /** Whether the section is empty because the run was recorded without its events. */

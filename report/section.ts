@@ -1,5 +1,6 @@
 /** The contract of a section. To add one, write a file in sections/ and name it in sections/index.ts. */
 import type { BlockCheck, Collector } from './model/log-reader';
+import type { Measure } from './model/measure';
 import type { Run } from './model/run';
 import type { View } from './view';
 
@@ -13,6 +14,8 @@ export interface SectionOptions {
 export interface Accumulator<Data> extends Partial<Collector> {
   /** Called when every log has been read. The result is the section's JSON: plain data, in milliseconds and bytes. */
   finish(): Data | Promise<Data>;
+  /** The stacks behind its numbers, the main measure first. Called when every log has been read. */
+  measures?(): Measure[];
 }
 
 export interface Section<Data = unknown> {

@@ -5,10 +5,11 @@ const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const manifest = require('../package.json');
+const { LIBRARY_ENTRIES } = require('./build-types');
 const { root, writeIfChanged } = require('./files');
 const { writeNotices } = require('./notices');
 
-const ENTRIES = ['cli/main.ts', 'agent/register.ts'];
+const ENTRIES = ['cli/main.ts', 'agent/register.ts', ...LIBRARY_ENTRIES];
 /** inspector-api requires the AWS SDK only to upload to S3, which we never ask of it. */
 const LEFT_OUT = ['@aws-sdk/*'];
 

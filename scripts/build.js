@@ -22,6 +22,7 @@ async function build() {
   installPackages();
   require('./build-proto').buildProto();
   await require('./build-js').buildJs();
+  require('./build-types').buildTypes();
   if (process.argv.includes('--js')) return;
   installNodes();
   await require('./build-native').buildNative();

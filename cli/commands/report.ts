@@ -120,7 +120,7 @@ export async function run(args: string[]): Promise<void> {
   const report = await loadLogs(
     command.args,
     flags,
-    (load) => computeReport(load, flags.reports ?? DEFAULT_SECTIONS, options, flags.debug ? [blockLister] : []),
+    (load) => computeReport(load, flags.reports ?? DEFAULT_SECTIONS, options, () => (flags.debug ? [blockLister] : [])),
     flags.debug ? null : undefined,
   );
   if (out !== undefined) refuseToOverwriteLog(out, report);

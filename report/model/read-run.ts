@@ -18,6 +18,8 @@ export interface ReadOptions {
   /** Called once, before the first block. */
   collect(run: Run): Collector[];
   progress?: Progress;
+  /** Awaited after each chunk of a file, so that a slow consumer can hold the reading back. */
+  pause?(): Promise<void>;
 }
 
 function describeGap({ offset, bytes, cause }: Gap): string {
@@ -35,6 +37,7 @@ async function readFile(
   file: LogFile,
   reading: Reading,
   seen: Set<string>,
+  pause: ReadOptions['pause'],
   read: (bytes: number) => void,
 ): Promise<void> {
   let isCopy = false;
@@ -66,7 +69,10 @@ async function readFile(
     gap: (gap) => reader.noteSkipped(gap.bytes, describeGap(gap)),
     gzipDamage: (error) => reader.noteSkipped(0, `the rest of the gzip stream: ${error.message}`),
   });
-  for await (const payloads of frames) for (const payload of payloads) add(payload);
+  for await (const payloads of frames) {
+    for (const payload of payloads) add(payload);
+    await pause?.();
+  }
 }
 
 async function readOnce(
@@ -91,7 +97,7 @@ async function readOnce(
   let readBytes = 0;
   // A pipe tells whose log it is only as it is read, so it goes first: a file can be known for a copy beforehand.
   for (const file of files.toSorted((a, b) => Number('bytes' in a) - Number('bytes' in b))) {
-    await readFile(file, reading, seen, (bytes) => {
+    await readFile(file, reading, seen, options.pause, (bytes) => {
       readBytes += bytes;
       const task = `Reading ${sourceName(file.path)}`;
       if (totalBytes > 0) options.progress?.update(task, readBytes / totalBytes);

@@ -3,7 +3,9 @@ import { entryOf } from '../model/arrays';
 import { CATEGORIES, type Category, categorise, runtimeEntries } from '../model/categories';
 import type { FunctionInfo } from '../model/functions';
 import type { BlockContext } from '../model/log-reader';
+import type { Measure } from '../model/measure';
 import type { Run } from '../model/run';
+import { CLOCKS, eachSample, TIERS } from '../model/samples';
 import { checkIds } from '../model/segment';
 import { ROOT } from '../model/stacks';
 import { Timeline, type TimelineData } from '../model/timeline';
@@ -12,9 +14,6 @@ import type { Accumulator, Section, SectionOptions } from '../section';
 import type { Frame } from '../view';
 import { sampleView } from './sample-view';
 
-/** In the order of Clock and Tier in log.proto. */
-const CLOCKS = ['cpu', 'wall'] as const;
-const TIERS = ['none', 'interpreted', 'baseline', 'maglev', 'turbofan', 'inlined'] as const;
 const MAX_TRACES = 5;
 
 export interface SampledFunction extends FunctionInfo {
@@ -44,6 +43,7 @@ export interface SampleData {
 class ClockTotals {
   hits = 0;
   readonly weights = new StackWeights();
+  readonly counts = new StackWeights();
   readonly byTier = new Float64Array(TIERS.length);
   readonly timeline: Timeline;
 
@@ -111,29 +111,34 @@ export class SampleAccumulator implements Accumulator<SampleData> {
 
   add(block: Block, context: BlockContext): void {
     const { functions, stacks } = this.run;
-    for (const { thread, clock, timeDeltaMicros, weightMicros, stack, tier } of block.samples) {
-      const totals = this.clocks[clock];
-      if (!totals || !context.thread(thread).selected) continue;
-      const mayIdle = CLOCKS[clock] === 'wall';
-      let micros = context.time(0);
-      for (let i = 0; i < stack.length; i++) {
-        micros += timeDeltaMicros[i];
-        if (!context.inRange(micros)) continue;
-        const weight = weightMicros[i];
-        const id = context.stack(stack[i]);
+    eachSample(block, context, (_thread, clock) => {
+      const totals = this.clocks[CLOCKS.indexOf(clock)];
+      const mayIdle = clock === 'wall';
+      return (micros, weight, stack, tier) => {
         totals.hits++;
-        totals.weights.add(id, weight);
-        totals.byTier[tier[i]] += weight;
-        if (!mayIdle || functions.all[stacks.function[id]].kind !== 'idle')
+        totals.weights.add(stack, weight);
+        totals.counts.add(stack, 1);
+        totals.byTier[tier] += weight;
+        if (!mayIdle || functions.all[stacks.function[stack]].kind !== 'idle')
           totals.timeline.addSpan(micros - weight, micros);
-      }
-    }
+      };
+    });
   }
 
   /** The clock with the most samples, and their microseconds by stack. */
   profile(): { clock: number; tree: WeightedTree } {
     const clock = this.clocks[1].hits > this.clocks[0].hits ? 1 : 0;
     return { clock, tree: this.clocks[clock].weights.tree(this.run) };
+  }
+
+  measures(): Measure[] {
+    const { clock, tree } = this.profile();
+    const hits = this.clocks[clock].counts.tree(this.run);
+    const sampling = { by: 'timer', hits } as const;
+    return [
+      { name: 'time', title: CLOCKS[clock] === 'cpu' ? 'CPU time' : 'Wall time', unit: 'microseconds', tree, sampling },
+      { name: 'samples', title: 'Samples', unit: 'count', tree: hits, sampling },
+    ];
   }
 
   finish(): SampleData {

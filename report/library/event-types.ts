@@ -1,0 +1,100 @@
+/** The events of `readEvents`. Times are milliseconds since the run began, and sizes are bytes. */
+import type { FunctionInfo } from '../model/functions';
+import type { Thread } from '../model/run';
+import type { Clock, TIERS } from '../model/samples';
+
+/** A function. The same one is the same object throughout a stream, so it can be the key of a Map. */
+export type StackFrame = Readonly<FunctionInfo>;
+
+/** Innermost first. Equal stacks are the same array. */
+export type Stack = readonly StackFrame[];
+
+export type Tier = (typeof TIERS)[number];
+
+/** As it was last stated: a thread may get its name after its first events. */
+export type EventThread = Readonly<Pick<Thread, 'id' | 'name' | 'kind'>>;
+
+interface OfProcess<Type extends string> {
+  type: Type;
+  /** Null if the blocks that name the process were lost. */
+  pid: number | null;
+  timeMs: number;
+}
+
+interface OfThread<Type extends string> extends OfProcess<Type> {
+  thread: EventThread;
+}
+
+export interface ProcessEvent extends OfProcess<'process'> {
+  parentPid: number;
+  argv: string[];
+  cwd: string;
+  host: string;
+  nodeVersion: string;
+  startUnixMs: number;
+  /** The options of the events that were on at the start. */
+  events: string[];
+  sampleHz: number;
+}
+
+/** A thread began, was renamed or ended. */
+export interface ThreadEvent extends OfThread<'thread'> {
+  ended: boolean;
+  cpuMs: number;
+}
+
+export interface SampleEvent extends OfThread<'sample'> {
+  clock: Clock;
+  /** The time that it stands for, which ends at `timeMs`. */
+  weightMs: number;
+  stack: Stack;
+  tier: Tier;
+}
+
+export interface GcEvent extends OfThread<'gc'> {
+  kind: 'minor' | 'major';
+  forced: boolean;
+  pauseMs: number;
+  usedBeforeBytes: number;
+  usedAfterBytes: number;
+  committedBeforeBytes: number;
+  committedAfterBytes: number;
+}
+
+export interface ModuleEvent extends OfProcess<'module'> {
+  /** Null for a shared library. */
+  thread: EventThread | null;
+  kind: 'script' | 'internal' | 'addon' | 'library';
+  file: string;
+  hasSourceMap: boolean;
+}
+
+/** The agent dropped records so that the program need not wait. */
+export interface LossEvent extends OfProcess<'loss'> {
+  what: string;
+  count: number;
+}
+
+/** The agent names something that limits what the log shows. */
+export interface NoticeEvent extends OfProcess<'notice'> {
+  text: string;
+}
+
+/** The log ended in order. */
+export interface EndEvent extends OfProcess<'end'> {
+  signal: string | null;
+  cpuMs: number;
+  peakRssBytes: number;
+}
+
+/** A log is cut or damaged. These come last. */
+export interface DamageEvent {
+  type: 'damage';
+  text: string;
+}
+
+export type LogEvent =
+  ProcessEvent | ThreadEvent | SampleEvent | GcEvent | ModuleEvent | LossEvent | NoticeEvent | EndEvent | DamageEvent;
+
+export type EventType = LogEvent['type'];
+export type EventOf<Type extends EventType> = Extract<LogEvent, { type: Type }>;

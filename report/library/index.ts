@@ -1,0 +1,4 @@
+/** `monoprof/log`. What is exported here must keep working. */
+export type * from './event-types';
+export { EVENT_TYPES, type EventOptions, readEvents } from './events';
+export type { LogOptions, LogPaths } from './options';
