@@ -13,7 +13,13 @@ import { printable } from './text/terminal';
 import type { Part, View } from './view';
 
 export const DEFAULT_SECTIONS = SECTIONS.filter(({ onRequest }) => !onRequest);
-export const DEFAULT_OPTIONS: SectionOptions = { traces: false, maxFrames: 8, methodSort: 'self' };
+export const DEFAULT_OPTIONS: SectionOptions = {
+  traces: false,
+  maxFrames: 8,
+  allocSort: 'bytes',
+  countersSort: 'category',
+  methodSort: 'self',
+};
 const BRIEF_WARNINGS = 10;
 
 export interface Report {

@@ -8,6 +8,8 @@ export interface SectionOptions {
   /** Give the stacks behind each row, with at most `maxFrames` frames. */
   traces: boolean;
   maxFrames: number;
+  allocSort: 'bytes' | 'count';
+  countersSort: 'category' | 'time';
   methodSort: 'self' | 'total';
 }
 

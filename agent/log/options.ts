@@ -1,7 +1,7 @@
 /** The options of `--profile=log`. Each number or switch also becomes the native Setting of the same name. */
 import { MAX_STACK_DEPTH } from '../../proto/framing';
 import { CONTROL_OPTIONS } from '../control/log-options';
-import { alias, event, flag, type Option, text, type Values, wholeNumber } from '../options/declare';
+import { alias, event, flag, type Option, size, text, type Values, wholeNumber } from '../options/declare';
 
 export const USUAL_OUTPUT = 'output.mlpd';
 const MAX_HZ = 10_000;
@@ -23,8 +23,23 @@ export const LOG_OPTIONS = {
   sample: rate('Sample the CPU time of every thread (default 100 Hz)', 'sample-real'),
   'sample-real': rate('Sample the wall time of JavaScript threads, waits included (default 100 Hz)', 'sample'),
   gc: event('Record every garbage collection'),
-  alloc: alias(['gc']),
-  legacy: alias(['gc']),
+  gcalloc: {
+    help: 'Sample allocations, one in about BYTES (default 512k), and follow which stay live',
+    absent: 0,
+    bare: 512 * 1024,
+    off: 0,
+    value: size('BYTES', 128, 2 ** 30),
+  } as Option<number>,
+  gcmove: {
+    ...event('Record the bytes that survive each collection (default with heapshots)'),
+    byDefault: true,
+    defaultWith: ['heapshot', 'heapshot-on-shutdown', 'heapshot-signal'],
+  },
+  gchandle: event("Count V8's global handles, and libuv's handles by type, over time"),
+  counter: { ...event('Record CPU, memory, descriptors and event loop load over time (default)'), byDefault: true },
+  jit: event('Record the code that V8 compiles'),
+  alloc: alias(['gc', 'gcalloc', 'gcmove']),
+  legacy: alias(['gc', 'gcmove', 'gchandle', 'counter']),
   maxframes: {
     help: 'Keep the innermost N frames of a stack, and mark it as cut (default 128)',
     absent: 128,

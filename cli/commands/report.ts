@@ -31,6 +31,8 @@ interface Flags extends FilterFlags {
   traces?: boolean;
   maxframes?: number;
   methodSort: SectionOptions['methodSort'];
+  allocSort: SectionOptions['allocSort'];
+  countersSort: SectionOptions['countersSort'];
   verbose?: boolean;
   debug?: boolean;
 }
@@ -61,6 +63,16 @@ function describeCommand(): Command {
       new Option('--method-sort <time>', 'how to order functions')
         .choices(['self', 'total'])
         .default(DEFAULT_OPTIONS.methodSort),
+    )
+    .addOption(
+      new Option('--alloc-sort <amount>', 'how to order allocation sites')
+        .choices(['bytes', 'count'])
+        .default(DEFAULT_OPTIONS.allocSort),
+    )
+    .addOption(
+      new Option('--counters-sort <order>', 'one row for each counter, or for each change')
+        .choices(['category', 'time'])
+        .default(DEFAULT_OPTIONS.countersSort),
     );
   return addFilterFlags(command)
     .option('-v, --verbose', 'show every row and every detail')
@@ -116,6 +128,8 @@ export async function run(args: string[]): Promise<void> {
     traces: flags.traces ?? flags.maxframes !== undefined,
     maxFrames: flags.maxframes ?? DEFAULT_OPTIONS.maxFrames,
     methodSort: flags.methodSort,
+    allocSort: flags.allocSort,
+    countersSort: flags.countersSort,
   };
   const report = await loadLogs(
     command.args,

@@ -47,6 +47,13 @@ Stack OwnStack::name(Recorder& recorder) const {
   return stack;
 }
 
+Code* OwnStack::innermostCode(const Recorder& recorder) const {
+  for (const RawFrame& frame : frames_) {
+    if (const CodeMap::Hit hit = recorder.code.find(frame.pc - 1); hit && hit->role != CodeRole::kStub) return hit.code;
+  }
+  return nullptr;
+}
+
 void keepProgramFrames(Stack& stack) {
   std::erase_if(stack, [](const Function* function) {
     return function->kind == pb::FunctionKind::kNative || isOwnFile(function->file);

@@ -19,6 +19,8 @@ class OwnStack {
   // Native frames and the agent's own are left out, so the stack is empty if none of the program's code ran.
   Stack name(Recorder& recorder) const;
   uint32_t idIn(Recorder& recorder) const { return recorder.log.tables().stackId(name(recorder)); }
+  // The innermost of V8's code other than a stub, or null.
+  Code* innermostCode(const Recorder& recorder) const;
 
  private:
   std::vector<RawFrame> frames_;

@@ -5,6 +5,16 @@
 
 namespace monoprof {
 
+// V8 has announced a piece of code.
+struct NewCode {
+  pid_t thread;
+  Micros moment;
+  Address start;
+  std::shared_ptr<Code> code;
+  // It is not new, but comes from a listing of all that the isolate has, so it may be announced twice.
+  bool isListed;
+};
+
 // A source of events that lives on the agent thread.
 class Collector {
  public:
@@ -18,6 +28,9 @@ class Collector {
   virtual void beforeJournal() {}
   // The code map stands as it did when the journal was this long.
   virtual void journalReached(uint64_t /*position*/) {}
+  // The code map has just taken this in.
+  virtual void codeAdded(const NewCode&) {}
+  virtual void codeMoved(Address /*from*/, Address /*to*/) {}
   // Every 20 ms while the program is busy, and every 100 ms while it is not.
   virtual void tick(Micros /*moment*/) {}
   // The last chance to add records.
@@ -34,6 +47,16 @@ struct Recorder {
 
   void threadChanged(ThreadInfo& thread) {
     for (const auto& collector : collectors) collector->threadChanged(thread);
+  }
+
+  void addCode(const NewCode& added) {
+    code.add(added.start, added.code);
+    for (const auto& collector : collectors) collector->codeAdded(added);
+  }
+
+  void moveCode(Address from, Address to) {
+    code.move(from, to);
+    for (const auto& collector : collectors) collector->codeMoved(from, to);
   }
 
   void settingsChanged() {

@@ -3,6 +3,8 @@
 #include "native/control/server.h"
 #include "native/control/switchboard.h"
 #include "native/core/older_code.h"
+#include "native/events/compilations.h"
+#include "native/events/counters.h"
 #include "native/sampler/sampler.h"
 
 namespace monoprof {
@@ -12,6 +14,8 @@ void addCollectors(Agent& agent) {
   agent.addCollector<Switchboard>();
   agent.addCollector<OlderCode>();
   agent.addCollector<Sampler>();
+  agent.addCollector<Counters>();
+  agent.addCollector<Compilations>();
   // Last, so that the answers that the others give as they finish still go out.
   agent.addCollector<Server>();
 }

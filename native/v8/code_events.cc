@@ -56,10 +56,9 @@ void CodeEvents::onEvent(const v8::JitCodeEvent* event) {
       if (listener) listener->onAdded(*event);
       return;
     case v8::JitCodeEvent::CODE_MOVED:
-      agent().journal().post([from = reinterpret_cast<Address>(event->code_start),
-                              to = reinterpret_cast<Address>(event->new_code_start)](Recorder& recorder) {
-        recorder.code.move(from, to);
-      });
+      agent().journal().post(
+          [from = reinterpret_cast<Address>(event->code_start),
+           to = reinterpret_cast<Address>(event->new_code_start)](Recorder& recorder) { recorder.moveCode(from, to); });
       return;
     default:
       return;
@@ -82,7 +81,9 @@ void CodeEvents::onAdded(const v8::JitCodeEvent& event) {
           [=](Recorder& recorder) { recorder.code.setBytecodeHeader(header->bytes, header->mapWord); });
     }
   }
-  agent().journal().post([start, code = std::move(code)](Recorder& recorder) { recorder.code.add(start, code); });
+  agent().journal().post([added = NewCode{thread_, now(), start, std::move(code), isListing_}](Recorder& recorder) {
+    recorder.addCode(added);
+  });
 }
 
 std::shared_ptr<Script> CodeEvents::scriptOf(v8::Local<v8::UnboundScript> source) {

@@ -1,5 +1,7 @@
 #include "native/v8/gc_events.h"
 
+#include <algorithm>
+
 #include "native/core/agent.h"
 #include "native/core/setting.h"
 #include "native/posix/messages.h"
@@ -8,10 +10,20 @@ namespace monoprof {
 namespace {
 
 EventSetting recordsGc("gc");
+EventSetting recordsMoves("gcmove");
 
 // The other types are steps on the way to a collection, which `--trace-gc` does not count either.
 constexpr auto kCollections =
     static_cast<v8::GCType>(v8::kGCTypeAll & ~(v8::kGCTypeIncrementalMarking | v8::kGCTypeProcessWeakCallbacks));
+
+std::vector<size_t> youngSpacesOf(v8::Isolate* isolate) {
+  std::vector<size_t> young;
+  v8::HeapSpaceStatistics space;
+  for (size_t index = 0; isolate->GetHeapSpaceStatistics(&space, index); index++) {
+    if (std::string_view(space.space_name()).starts_with("new_")) young.push_back(index);
+  }
+  return young;
+}
 
 }  // namespace
 
@@ -28,7 +40,9 @@ GcEvents::~GcEvents() {
 void GcEvents::onStart(v8::Isolate*, v8::GCType, v8::GCCallbackFlags, void* self) {
   GcEvents& events = *static_cast<GcEvents*>(self);
   events.thread_.view.inGc = true;
-  if (!recordsGc && !wantsMessage(Level::kInfo, "gc")) return;
+  events.measuresMove_ = static_cast<bool>(recordsMoves);
+  if (!recordsGc && !events.measuresMove_ && !wantsMessage(Level::kInfo, "gc")) return;
+  if (events.measuresMove_ && events.youngSpaces_.empty()) events.youngSpaces_ = youngSpacesOf(events.isolate_);
   events.before_ = events.heapSize();
   events.start_ = now();
 }
@@ -42,7 +56,31 @@ void GcEvents::onEnd(v8::Isolate*, v8::GCType type, v8::GCCallbackFlags flags, v
 GcEvents::HeapSize GcEvents::heapSize() const {
   v8::HeapStatistics heap;
   isolate_->GetHeapStatistics(&heap);
-  return {heap.used_heap_size(), heap.total_heap_size()};
+  HeapSize size{heap.used_heap_size(), heap.total_heap_size(), 0};
+  if (!measuresMove_) return size;
+  for (const size_t index : youngSpaces_) {
+    v8::HeapSpaceStatistics space;
+    if (isolate_->GetHeapSpaceStatistics(&space, index)) size.youngBytes += space.space_used_size();
+  }
+  return size;
+}
+
+void GcEvents::reportMove(pb::CollectionKind kind, Micros start, const HeapSize& after) const {
+  const bool isMinor = kind == pb::CollectionKind::kMinor;
+  const int64_t examined = isMinor ? before_.youngBytes : before_.usedBytes;
+  const int64_t stayed = std::min<int64_t>(isMinor ? after.youngBytes : after.usedBytes, examined);
+  // Other threads sweep and fill the old generation meanwhile, so its growth can lie outside what is possible.
+  const int64_t oldGrowth = (after.usedBytes - after.youngBytes) - (before_.usedBytes - before_.youngBytes);
+  const int64_t promoted = isMinor ? std::clamp<int64_t>(oldGrowth, 0, examined - stayed) : 0;
+  agent().journal().offer([=, thread = thread_.id](Recorder& recorder) {
+    recorder.log.add(pb::Block::kMoves, Message()
+                                            .number(pb::Move::kThread, thread)
+                                            .number(pb::Move::kKind, kind)
+                                            .number(pb::Move::kTimeMicros, recorder.log.timeOf(start))
+                                            .number(pb::Move::kExaminedBytes, examined)
+                                            .number(pb::Move::kSurvivedBytes, stayed + promoted)
+                                            .number(pb::Move::kPromotedBytes, promoted));
+  });
 }
 
 void GcEvents::report(bool isMajor, bool isForced) {
@@ -57,12 +95,13 @@ void GcEvents::report(bool isMajor, bool isForced) {
              after.usedBytes / kMegabyte, after.committedBytes / kMegabyte);
     message(Level::kInfo, "gc", text);
   }
+  const pb::CollectionKind kind = isMajor ? pb::CollectionKind::kMajor : pb::CollectionKind::kMinor;
+  if (measuresMove_) reportMove(kind, start, after);
   if (!recordsGc) return;
   agent().journal().offer([=, thread = thread_.id](Recorder& recorder) {
     recorder.log.add(pb::Block::kCollections, Message()
                                                   .number(pb::Collection::kThread, thread)
-                                                  .number(pb::Collection::kKind, isMajor ? pb::CollectionKind::kMajor
-                                                                                         : pb::CollectionKind::kMinor)
+                                                  .number(pb::Collection::kKind, kind)
                                                   .number(pb::Collection::kStartMicros, recorder.log.timeOf(start))
                                                   .number(pb::Collection::kPauseMicros, pause)
                                                   .number(pb::Collection::kUsedBeforeBytes, before.usedBytes)

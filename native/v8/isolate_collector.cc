@@ -1,11 +1,16 @@
 #include "native/v8/isolate_collector.h"
 
+#include "native/v8/allocations.h"
 #include "native/v8/gc_events.h"
+#include "native/v8/isolate_counters.h"
 
 namespace monoprof {
 
 std::vector<std::unique_ptr<IsolateCollector>> makeIsolateCollectors(v8::Isolate* isolate, JsThread& thread) {
   std::vector<std::unique_ptr<IsolateCollector>> collectors;
+  collectors.push_back(makeIsolateCounters(isolate, thread));
+  // They end in this order, and the last collection of `gcalloc` is one for `gc` to count.
+  collectors.push_back(makeAllocations(isolate, thread));
   collectors.push_back(std::make_unique<GcEvents>(isolate, thread));
   return collectors;
 }

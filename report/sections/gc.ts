@@ -7,9 +7,8 @@ import { seriesOf, Timeline, type TimelineData } from '../model/timeline';
 import type { Accumulator, Section } from '../section';
 import { formatMs, formatShare, plural } from '../text/numbers';
 import type { Column, Part, Table } from '../view';
+import { KINDS, Moves, type MovesData, movesParts } from './gc-moves';
 
-/** In the order of CollectionKind in log.proto. */
-const KINDS = ['minor', 'major'] as const;
 const LONGEST_KEPT = 10;
 
 type KindData = DurationSummary & { forced: number; freedBytes: number };
@@ -49,16 +48,21 @@ export interface GcData {
   spanMs: number;
   heaps: HeapData[];
   longest: Pause[];
+  moves?: MovesData;
 }
 
 class GcAccumulator implements Accumulator<GcData> {
   private readonly kinds = KINDS.map(() => ({ pauses: new Durations(), forced: 0, freedBytes: 0 }));
   private readonly heaps = new Map<Thread, HeapTotals & { pauseMicros: number; used: Timeline }>();
   private readonly longest: Pause[] = [];
+  private readonly moves: Moves;
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: Run) {
+    this.moves = new Moves(run);
+  }
 
   add(block: Block, context: BlockContext): void {
+    this.moves.add(block, context);
     for (const collection of block.collections) {
       const { thread, kind, forced, pauseMicros, usedBeforeBytes, usedAfterBytes } = collection;
       const totals = this.kinds[kind];
@@ -114,7 +118,15 @@ class GcAccumulator implements Accumulator<GcData> {
       timeline: used.data(),
     })).sort((a, b) => b.pauseMs - a.pauseMs);
     const { startMicros, endMicros } = spanOf(this.run);
-    return { minor, major, spanMs: (endMicros - startMicros) / 1000, heaps, longest: this.longest };
+    const moves = this.moves.data();
+    return {
+      minor,
+      major,
+      spanMs: (endMicros - startMicros) / 1000,
+      heaps,
+      longest: this.longest,
+      ...(moves && { moves }),
+    };
   }
 }
 
@@ -183,10 +195,16 @@ function longestTable({ longest }: GcData): Table {
 export const gc: Section<GcData> = {
   name: 'gc',
   heading: 'Garbage collection',
-  recording: { options: ['gc'], events: 'collections', isEmpty: ({ heaps }) => heaps.length === 0 },
+  recording: {
+    options: ['gc', 'gcmove'],
+    events: 'collections',
+    isEmpty: ({ heaps, moves }) => heaps.length === 0 && !moves,
+  },
   start: (run) => new GcAccumulator(run),
   view(data) {
-    const { minor, major, spanMs, heaps } = data;
+    const { minor, major, spanMs, heaps, moves } = data;
+    if (heaps.length === 0)
+      return { summary: 'pauses not recorded. Record them with --profile=log:gc', parts: movesParts(moves) };
     const pausedMs = minor.totalMs + major.totalMs;
     const forced = minor.forced + major.forced;
     const alone = heaps.length === 1;
@@ -198,6 +216,7 @@ export const gc: Section<GcData> = {
       pauseTable(data),
       heapTable(data),
       ...seriesOf(alone ? 'Used after GC' : `Used after GC, thread ${heaps[0].thread}`, 'bytes', heaps[0].timeline),
+      ...movesParts(moves),
       { ...longestTable(data), detail: true },
     ];
     // Pauses of several threads overlap, so their sum is no share of the run.

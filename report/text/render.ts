@@ -1,9 +1,9 @@
 /** Draws views as text. It knows the kinds of part, and no section. */
 import type { Facts, Note, Part, Series, View } from '../view';
+import { peakOf, sparkline } from './sparkline';
 import { drawTable, FORMATS, INDENT, type TextOptions } from './table';
 import { displayWidth, pad, paint, printable, truncate, wrap } from './terminal';
 
-const LEVELS = '▁▂▃▄▅▆▇█';
 const MIN_GRAPH_COLUMNS = 10;
 /** A value that is longer, such as a script given with `node -e`, is cut. */
 const MAX_FACT_LINES = 3;
@@ -23,19 +23,11 @@ function drawNote({ text, warning }: Note, options: TextOptions): string[] {
   return lines.map((line) => INDENT + paint(options, warning ? 'warning' : 'dim', line));
 }
 
-/** Where steps share a column the highest shows, so that no peak is lost. */
 function drawSeries({ title, type, values }: Series, options: TextOptions): string[] {
-  const peak = values.reduce<number>((most, value) => Math.max(most, value ?? 0), 0);
   const label = `${INDENT}${printable(title)}  `;
-  const scale = `  peak ${FORMATS[type](peak)}`;
-  const width = Math.min(values.length, Math.max(MIN_GRAPH_COLUMNS, options.columns - displayWidth(label + scale)));
-  const graph = Array.from({ length: width }, (_, column) => {
-    const [from, to] = [column, column + 1].map((edge) => Math.floor((edge * values.length) / width));
-    const known = values.slice(from, to).filter((value) => value !== null);
-    if (known.length === 0) return ' ';
-    return LEVELS[peak > 0 ? Math.round((Math.max(0, ...known) / peak) * (LEVELS.length - 1)) : 0];
-  });
-  return [paint(options, 'dim', label) + paint(options, 'accent', graph.join('')) + paint(options, 'dim', scale)];
+  const scale = `  peak ${FORMATS[type](peakOf(values))}`;
+  const graph = sparkline(values, Math.max(MIN_GRAPH_COLUMNS, options.columns - displayWidth(label + scale)));
+  return [paint(options, 'dim', label) + paint(options, 'accent', graph) + paint(options, 'dim', scale)];
 }
 
 function drawPart(part: Part, options: TextOptions): string[] {

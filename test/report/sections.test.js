@@ -1,5 +1,6 @@
 const test = require('ava');
 const fc = require('fast-check');
+const { DEFAULT_SECTIONS } = require('../../report/report');
 const { LogWriter } = require('../support/log-writer');
 const { readReport, selfTimes } = require('../support/read-report');
 const { sandbox } = require('../support/run');
@@ -10,7 +11,10 @@ test('the fixed JSON fields hold the known answer', async (t) => {
   const box = sandbox(t);
   box.write('output.mlpd', log.end().bytes());
   const report = await box.report();
-  t.deepEqual(Object.keys(report), ['header', 'sample', 'gc', 'thread', 'metadata']);
+  t.deepEqual(
+    Object.keys(report),
+    DEFAULT_SECTIONS.map(({ name }) => name),
+  );
   t.like(report, {
     header: { pid: 100, complete: true, processes: [{ peakRssBytes: 0 }] },
     sample: {
