@@ -1,5 +1,6 @@
 /** The events of `readEvents`. Times are milliseconds since the run began, and sizes are bytes. */
 import type { FunctionInfo } from '../model/functions';
+import type { CounterUnit } from '../model/readings';
 import type { Thread } from '../model/run';
 import type { Clock, TIERS } from '../model/samples';
 
@@ -61,6 +62,46 @@ export interface GcEvent extends OfThread<'gc'> {
   committedAfterBytes: number;
 }
 
+/** What outlived one collection. The amounts are estimates. */
+export interface MoveEvent extends OfThread<'move'> {
+  kind: 'minor' | 'major';
+  examinedBytes: number;
+  survivedBytes: number;
+  /** Null for a major collection. */
+  promotedBytes: number | null;
+}
+
+/** One sampled allocation, which stands for `weightBytes` of them. */
+export interface AllocationEvent extends OfThread<'allocation'> {
+  /** Unique in its process. */
+  id: number;
+  sizeBytes: number;
+  weightBytes: number;
+  stack: Stack;
+}
+
+/** A collection freed these sampled allocations. */
+export interface FreeEvent extends OfThread<'free'> {
+  ids: number[];
+}
+
+/** A counter's value from now on, or null if it has none. */
+export interface CounterEvent extends OfProcess<'counter'> {
+  /** Null for a counter of the whole process. */
+  thread: EventThread | null;
+  category: string;
+  name: string;
+  unit: CounterUnit;
+  value: number | null;
+}
+
+/** V8 made a piece of code. Bytecode has the tier `interpreted`. */
+export interface CompilationEvent extends OfThread<'compilation'> {
+  function: StackFrame;
+  tier: Tier;
+  sizeBytes: number;
+}
+
 export interface ModuleEvent extends OfProcess<'module'> {
   /** Null for a shared library. */
   thread: EventThread | null;
@@ -94,7 +135,20 @@ export interface DamageEvent {
 }
 
 export type LogEvent =
-  ProcessEvent | ThreadEvent | SampleEvent | GcEvent | ModuleEvent | LossEvent | NoticeEvent | EndEvent | DamageEvent;
+  | ProcessEvent
+  | ThreadEvent
+  | SampleEvent
+  | GcEvent
+  | MoveEvent
+  | AllocationEvent
+  | FreeEvent
+  | CounterEvent
+  | CompilationEvent
+  | ModuleEvent
+  | LossEvent
+  | NoticeEvent
+  | EndEvent
+  | DamageEvent;
 
 export type EventType = LogEvent['type'];
 export type EventOf<Type extends EventType> = Extract<LogEvent, { type: Type }>;

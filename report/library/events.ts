@@ -7,7 +7,7 @@ import { damageWarnings } from '../model/warnings';
 import { sampleEvents } from './code-events';
 import { type Decoder, Decoding } from './decoding';
 import type { EventOf, EventType, LogEvent } from './event-types';
-import { gcEvents } from './memory-events';
+import { allocationEvents, compilationEvents, counterEvents, freeEvents, gcEvents, moveEvents } from './memory-events';
 import { type LogOptions, type LogPaths, loadOptionsOf } from './options';
 import { endEvents, lossEvents, moduleEvents, noticeEvents, processEvents, threadEvents } from './process-events';
 
@@ -18,6 +18,11 @@ const DECODERS: Record<Exclude<EventType, 'damage'>, (out: Decoding) => Decoder>
   module: moduleEvents,
   sample: sampleEvents,
   gc: gcEvents,
+  move: moveEvents,
+  allocation: allocationEvents,
+  free: freeEvents,
+  counter: counterEvents,
+  compilation: compilationEvents,
   loss: lossEvents,
   notice: noticeEvents,
   end: endEvents,

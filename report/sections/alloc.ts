@@ -2,6 +2,7 @@ import type { Block } from '../log/block';
 import { entryOf } from '../model/arrays';
 import type { FunctionInfo } from '../model/functions';
 import type { BlockContext } from '../model/log-reader';
+import type { Measure } from '../model/measure';
 import type { Log, Run, Thread } from '../model/run';
 import { checkIds } from '../model/segment';
 import { ROOT } from '../model/stacks';
@@ -35,8 +36,8 @@ export interface AllocData {
   sites: Site[];
 }
 
-export class AllocAccumulator implements Accumulator<AllocData> {
-  private samples = 0;
+class AllocAccumulator implements Accumulator<AllocData> {
+  private readonly hits = new StackWeights();
   private readonly bytes = new StackWeights();
   private readonly counts = new StackWeights();
   /** By allocation id. */
@@ -53,9 +54,9 @@ export class AllocAccumulator implements Accumulator<AllocData> {
     for (const { thread, timeMicros, id, stack: stackId, sizeBytes, weightBytes } of block.allocations) {
       if (!context.includes(thread, timeMicros)) continue;
       const stack = context.stack(stackId);
-      this.samples++;
+      this.hits.add(stack, 1);
       this.bytes.add(stack, weightBytes);
-      this.counts.add(stack, weightBytes / Math.max(1, sizeBytes));
+      this.counts.add(stack, Math.round(weightBytes / Math.max(1, sizeBytes)));
       live.set(id, { stack, bytes: weightBytes });
       this.uncollected.add(context.thread(thread));
     }
@@ -70,18 +71,30 @@ export class AllocAccumulator implements Accumulator<AllocData> {
     }
   }
 
-  /** Bytes by stack, and numbers of objects. */
-  profile(): Record<'allocated' | 'live' | 'counts', WeightedTree> {
-    const live = new StackWeights();
-    for (const ofLog of this.live.values()) for (const { stack, bytes } of ofLog.values()) live.add(stack, bytes);
-    return { allocated: this.bytes.tree(this.run), live: live.tree(this.run), counts: this.counts.tree(this.run) };
+  measures(): Measure[] {
+    const [liveBytes, liveHits] = [new StackWeights(), new StackWeights()];
+    for (const ofLog of this.live.values()) {
+      for (const { stack, bytes } of ofLog.values()) {
+        liveBytes.add(stack, bytes);
+        liveHits.add(stack, 1);
+      }
+    }
+    const sampled = (weights: StackWeights, hits: StackWeights): Pick<Measure, 'tree' | 'sampling'> => ({
+      tree: weights.tree(this.run),
+      sampling: { by: 'chance', hits: hits.tree(this.run) },
+    });
+    return [
+      { name: 'bytes', title: 'Allocated bytes', unit: 'bytes', ...sampled(this.bytes, this.hits) },
+      { name: 'live', title: 'Live bytes', unit: 'bytes', ...sampled(liveBytes, liveHits) },
+      { name: 'objects', title: 'Allocated objects', unit: 'count', ...sampled(this.counts, this.hits) },
+    ];
   }
 
   finish(): AllocData {
     const { allocSort, traces, maxFrames } = this.options;
-    const { allocated, live, counts } = this.profile();
+    const [allocated, live, counts] = this.measures().map(({ tree }) => tree);
     const [liveOf, countOf] = [live, counts].map(
-      (tree) => new Map(tree.functions('self').map(({ id, self }) => [id, Math.round(self)])),
+      (tree) => new Map(tree.functions('self').map(({ id, self }) => [id, self])),
     );
     const tracesOf = (tree: WeightedTree, id: number): Traces =>
       tree.traces(id, 'self', maxFrames, MAX_TRACES).map(({ weight, ...path }) => ({ bytes: weight, ...path }));
@@ -100,8 +113,8 @@ export class AllocAccumulator implements Accumulator<AllocData> {
     return {
       bytes: allocated.total[ROOT],
       liveBytes: live.total[ROOT],
-      count: Math.round(counts.total[ROOT]),
-      samples: this.samples,
+      count: counts.total[ROOT],
+      samples: this.hits.tree(this.run).total[ROOT],
       collectedAtEnd: this.uncollected.size === 0,
       sites: allocSort === 'count' ? sites.sort((a, b) => b.count - a.count) : sites,
     };

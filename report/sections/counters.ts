@@ -2,22 +2,14 @@ import { type Block, checkColumns } from '../log/block';
 import { entryOf } from '../model/arrays';
 import { type LevelSummary, Levels } from '../model/levels';
 import type { BlockContext } from '../model/log-reader';
+import { type Counter, type CounterUnit, Readings } from '../model/readings';
 import { type Log, pidOf, type Run, spanOf, type Thread } from '../model/run';
 import type { TimelineData } from '../model/timeline';
 import type { Accumulator, Section } from '../section';
 import { countersView } from './counters-view';
 
-/** In the order of CounterUnit in log.proto: what the report gives, and what it divides the log's values by. */
-const UNITS = [
-  { unit: 'count', divisor: 1 },
-  { unit: 'bytes', divisor: 1 },
-  { unit: 'ms', divisor: 1000 },
-  { unit: 'share', divisor: 100 },
-] as const;
-type Unit = (typeof UNITS)[number]['unit'];
-
 /** A smaller rise is not called growth. Shares and times are no resources. */
-const LEAST_GROWTH: Partial<Record<Unit, number>> = { bytes: 1024 * 1024, count: 5 };
+const LEAST_GROWTH: Partial<Record<CounterUnit, number>> = { bytes: 1024 * 1024, count: 5 };
 const LEAST_GROWTH_SHARE = 0.05;
 
 /** The agent's own categories, which come first. */
@@ -30,7 +22,7 @@ export interface CounterData extends LevelSummary {
   threadName: string | null;
   category: string;
   name: string;
-  unit: Unit;
+  unit: CounterUnit;
   /** How far its floor rose, if it rose in every quarter of its life: from the second quarter's to the last's. */
   growth: { from: number; to: number } | null;
   timeline: TimelineData;
@@ -40,24 +32,17 @@ export interface CountersData {
   counters: CounterData[];
 }
 
-interface Definition {
-  category: string;
-  name: string;
-  unit: Unit;
-  divisor: number;
-}
-
 interface Track {
   log: Log;
   thread: Thread | undefined;
-  definition: Definition;
+  counter: Counter;
   levels: Levels;
   /** The value that holds, and since when. */
   value?: number;
   sinceMicros: number;
 }
 
-function growthOf(levels: Levels, unit: Unit): CounterData['growth'] {
+function growthOf(levels: Levels, unit: CounterUnit): CounterData['growth'] {
   const floors = levels.floors();
   if (!floors?.every((floor, i) => i === 0 || floor > floors[i - 1])) return null;
   // Everything grows while a program starts.
@@ -68,44 +53,31 @@ function growthOf(levels: Levels, unit: Unit): CounterData['growth'] {
 }
 
 function byCategory(a: Track, b: Track): number {
-  const rank = ({ definition }: Track): number => {
-    const index = CATEGORY_ORDER.indexOf(definition.category);
+  const rank = ({ counter }: Track): number => {
+    const index = CATEGORY_ORDER.indexOf(counter.category);
     return index < 0 ? CATEGORY_ORDER.length : index;
   };
-  return rank(a) - rank(b) || a.definition.category.localeCompare(b.definition.category, 'en');
+  return rank(a) - rank(b) || a.counter.category.localeCompare(b.counter.category, 'en');
 }
 
 class CountersAccumulator implements Accumulator<CountersData> {
-  private readonly definitions = new Map<Log, Map<number, Definition>>();
+  private readonly readings: Readings;
   private readonly tracks = new Map<Thread | Log, Map<number, Track>>();
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: Run) {
+    this.readings = new Readings(run);
+  }
 
   add(block: Block, context: BlockContext): void {
     const { log } = context;
-    const definitions = entryOf(this.definitions, log, () => new Map<number, Definition>());
-    for (const { id, category, name, unit } of block.counters) {
-      definitions.set(id, { category, name, ...(UNITS[unit] ?? UNITS[0]) });
-    }
-    for (const readings of block.readings) {
-      const thread = readings.thread === 0 ? undefined : context.thread(readings.thread);
-      if (thread ? !thread.selected : this.run.filter.threads.length > 0) continue;
+    this.readings.eachChange(block, context, ({ thread, micros, counter, value }) => {
       const tracks = entryOf(this.tracks, thread ?? log, () => new Map<number, Track>());
-      const micros = context.time(readings.timeMicros);
-      const change = (id: number, value?: number): void => {
-        // A lost block may have had its name.
-        const definition = definitions.get(id);
-        if (!definition) return;
-        const track = entryOf(tracks, id, (): Track => {
-          return { log, thread, definition, levels: new Levels(this.run.filter.fromMicros), sinceMicros: micros };
-        });
-        this.settle(track, micros);
-        track.value = value !== undefined && Number.isFinite(value) ? value / definition.divisor : undefined;
-      };
-      for (const [i, id] of readings.counter.entries()) change(id, readings.value[i]);
-      for (const [i, id] of readings.realCounter.entries()) change(id, readings.realValue[i]);
-      for (const id of readings.endedCounter) change(id);
-    }
+      const track = entryOf(tracks, counter.id, (): Track => {
+        return { log, thread, counter, levels: new Levels(this.run.filter.fromMicros), sinceMicros: micros };
+      });
+      this.settle(track, micros);
+      track.value = value;
+    });
   }
 
   /** Accounts for the standing value up to that time. */
@@ -121,8 +93,8 @@ class CountersAccumulator implements Accumulator<CountersData> {
     const { endMicros } = spanOf(this.run);
     const tracks = [...this.tracks.values()].flatMap((ofOne) => [...ofOne.values()]).sort(byCategory);
     const counters = tracks.flatMap((track): CounterData[] => {
-      const { log, thread, levels, definition } = track;
-      const { category, name, unit } = definition;
+      const { log, thread, levels, counter } = track;
+      const { category, name, unit } = counter;
       this.settle(track, log.endMicros);
       const summary = levels.summary();
       if (!summary) return [];

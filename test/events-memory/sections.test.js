@@ -1,5 +1,6 @@
 // The sections against logs whose content is known.
 const test = require('ava');
+const { readEvents } = require('../../report/library');
 const { LogWriter } = require('../support/log-writer');
 const { readReport } = require('../support/read-report');
 const { sandbox } = require('../support/run');
@@ -94,4 +95,30 @@ test('a block whose records break the rules is skipped', async (t) => {
     const log = new LogWriter().sample(['main']).flush().add(field, record).flush().end();
     t.false((await readReport(box, log.bytes())).header.complete, field);
   }
+});
+
+test('monoprof/log gives the records as events', async (t) => {
+  const box = sandbox(t);
+  const eventsOf = async (bytes, ...types) => {
+    const events = [];
+    for await (const event of readEvents(box.write('events.mlpd', bytes), { types })) events.push(event);
+    return events;
+  };
+  t.like(await eventsOf(allocationsLog(), 'allocation', 'free'), [
+    { id: 5, timeMs: 1000, sizeBytes: 1000, weightBytes: 3000, stack: [{ name: 'large' }, { name: 'main' }] },
+    { id: 6 },
+    { id: 7 },
+    { type: 'free', ids: [2, 5, 6] },
+  ]);
+  const own = (await eventsOf(countersLog(), 'counter')).filter(({ category }) => category === 'app');
+  t.like(own, [
+    { thread: null, value: -1.5 },
+    { timeMs: 4000, value: null },
+  ]);
+  const log = new LogWriter().add('moves', { thread: 100, examinedBytes: 9, survivedBytes: 2 });
+  log.add('compilations', { thread: 100, function: log.function('hot'), tier: 4, sizeBytes: 64 });
+  t.like(await eventsOf(log.end().bytes(), 'move', 'compilation'), [
+    { kind: 'minor', examinedBytes: 9, survivedBytes: 2, promotedBytes: 0 },
+    { function: { name: 'hot' }, tier: 'turbofan', sizeBytes: 64 },
+  ]);
 });
