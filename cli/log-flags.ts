@@ -1,4 +1,5 @@
 /** What the commands that read logs share: their arguments, their filter flags, and the warnings after loading. */
+import fs from 'node:fs';
 import { type Command, CommanderError, InvalidArgumentError } from 'commander';
 import { UsageError } from '../proto/errors';
 import { warn } from '../report/io/output';
@@ -66,4 +67,15 @@ export async function loadLogs<Loaded extends { run: Run }>(
   const loaded = await loading.finally(() => progress?.done());
   for (const text of damageWarnings(loaded.run)) warn(text);
   return loaded;
+}
+
+export function refuseToOverwriteLog(out: string, run: Run): void {
+  const target = fs.statSync(out, { throwIfNoEntry: false });
+  const isTarget = (file: string): boolean => {
+    const stats = fs.statSync(file, { throwIfNoEntry: false });
+    return stats?.isFile() === true && stats.dev === target?.dev && stats.ino === target.ino;
+  };
+  if (run.logs.some(({ file }) => isTarget(file))) {
+    throw new UsageError(printable(`--out: ${out} is a log that is being read. Name another file`));
+  }
 }

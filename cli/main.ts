@@ -11,6 +11,7 @@ interface Command {
 /** Each is loaded only when it is called, so that the launcher starts quickly. */
 const COMMANDS = new Map<string, [help: string, load: () => Command]>([
   ['report', ['Report on a log', () => require('./commands/report') as typeof import('./commands/report')]],
+  ['export', ['Export a log', () => require('./commands/export') as typeof import('./commands/export')]],
   ['heap', ['Analyse heap snapshots', () => require('./commands/heap') as typeof import('./commands/heap')]],
   [
     'ps',

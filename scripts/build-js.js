@@ -5,6 +5,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const manifest = require('../package.json');
+const { buildPage } = require('./build-page');
 const { LIBRARY_ENTRIES } = require('./build-types');
 const { root, writeIfChanged } = require('./files');
 const { writeNotices } = require('./notices');
@@ -35,7 +36,7 @@ function lazyBoundaries(entries) {
 
 async function buildJs() {
   const entries = new Set(ENTRIES.filter((entry) => fs.existsSync(path.join(root, entry))));
-  const inputs = [];
+  const inputs = await buildPage();
   for (const entry of entries) {
     const { outputFiles, metafile } = await esbuild.build({
       absWorkingDir: root,

@@ -13,11 +13,14 @@ function noticeOf(folder) {
 }
 
 /** `inputs` are the paths of the bundled files. */
-function writeNotices(inputs) {
+function noticesOf(inputs) {
   const folders = inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []);
-  const notices = [...new Set(folders)].map(noticeOf).sort();
-  const parts = ['The bundles in this folder contain code of these packages.', ...new Set(notices)];
+  return [...new Set([...new Set(folders)].map(noticeOf).sort())];
+}
+
+function writeNotices(inputs) {
+  const parts = ['The bundles in this folder contain code of these packages.', ...noticesOf(inputs)];
   writeIfChanged('dist/THIRD-PARTY-NOTICES.txt', `${parts.join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
 }
 
-module.exports = { writeNotices };
+module.exports = { noticesOf, writeNotices };

@@ -1,6 +1,4 @@
-import fs from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { UsageError } from '../../proto/errors';
 import { MAX_STACK_DEPTH } from '../../proto/framing';
 import { checkWritable, warn, writeOutput } from '../../report/io/output';
 import { DEFAULT_LOG } from '../../report/log/discover';
@@ -22,7 +20,7 @@ import { recordCounts } from '../../report/sections/stats';
 import { formatInstant } from '../../report/text/numbers';
 import { renderText } from '../../report/text/render';
 import { printable, printableJson, screenOf } from '../../report/text/terminal';
-import { addFilterFlags, type FilterFlags, loadLogs, parseCall } from '../log-flags';
+import { addFilterFlags, type FilterFlags, loadLogs, parseCall, refuseToOverwriteLog } from '../log-flags';
 
 interface Flags extends FilterFlags {
   format: 'text' | 'json';
@@ -88,17 +86,6 @@ const blockLister: Collector = {
   },
 };
 
-function refuseToOverwriteLog(out: string, { run }: Report): void {
-  const target = fs.statSync(out, { throwIfNoEntry: false });
-  const isTarget = (file: string): boolean => {
-    const stats = fs.statSync(file, { throwIfNoEntry: false });
-    return stats?.isFile() === true && stats.dev === target?.dev && stats.ino === target.ino;
-  };
-  if (run.logs.some(({ file }) => isTarget(file))) {
-    throw new UsageError(printable(`--out: ${out} is a log that is being read. Name another file`));
-  }
-}
-
 function toText(report: Report, flags: Flags, out: string | undefined): string {
   const { run, sections } = report;
   const screen = screenOf(out === undefined ? process.stdout : undefined);
@@ -137,6 +124,6 @@ export async function run(args: string[]): Promise<void> {
     (load) => computeReport(load, flags.reports ?? DEFAULT_SECTIONS, options, () => (flags.debug ? [blockLister] : [])),
     flags.debug ? null : undefined,
   );
-  if (out !== undefined) refuseToOverwriteLog(out, report);
+  if (out !== undefined) refuseToOverwriteLog(out, report.run);
   await writeOutput(out, flags.format === 'json' ? toJson(report) : toText(report, flags, out));
 }

@@ -41,7 +41,7 @@ function categoryOf(info: FunctionInfo): Category | undefined {
 }
 
 /** By stack, an index into CATEGORIES. */
-export function categorise({ functions, stacks }: Run): Uint8Array {
+export function categorise({ functions, stacks }: Pick<Run, 'functions' | 'stacks'>): Uint8Array {
   const byFunction = functions.all.map(categoryOf);
   const categories = new Uint8Array(stacks.size);
   categories[ROOT] = CATEGORIES.indexOf('native');

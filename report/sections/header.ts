@@ -54,7 +54,7 @@ function describeRun(run: Run) {
 export type HeaderData = ReturnType<typeof describeRun>;
 type ProcessData = HeaderData['processes'][number];
 
-function commandOf([executable = '', ...args]: string[], cwd: string): string {
+export function commandOf([executable = '', ...args]: string[], cwd: string): string {
   const shortArgs = args.map((arg) => (cwd !== '' && arg.startsWith(`${cwd}/`) ? arg.slice(cwd.length + 1) : arg));
   return [executable.slice(executable.lastIndexOf('/') + 1), ...shortArgs].join(' ');
 }

@@ -6,7 +6,7 @@ import { formatMs, formatShare, plural } from '../text/numbers';
 import type { Part, Row, Table, View } from '../view';
 import type { SampleData, SampledFunction } from './sample';
 
-const CATEGORY_LABELS: Record<Category, string> = {
+export const CATEGORY_LABELS: Record<Category, string> = {
   own: 'Own JavaScript',
   dependencies: 'Dependencies',
   node: 'Node internals',
