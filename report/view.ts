@@ -38,6 +38,8 @@ export interface Trace {
 export interface Row {
   cells: Cell[];
   traces?: Trace[];
+  /** The row's value over time, for a renderer with room to draw it. */
+  series?: Series;
 }
 
 export interface Table {

@@ -27,7 +27,7 @@ function describeCommand(): Command {
     .addOption(new Option('--data <events>', 'whose stacks (default: sample)').choices(STACK_SECTIONS))
     .option(
       '--measure <amount>',
-      'what weighs a stack: time or samples; for alloc allocated, live or objects; for call time or calls',
+      'what weighs a stack: time or samples; for alloc bytes, live or objects; for call time or calls',
     );
   return addFilterFlags(command);
 }

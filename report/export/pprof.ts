@@ -26,7 +26,7 @@ const PROFILE = {
 };
 /** The names that Go's profiles use, by which viewers and Pyroscope know a type. */
 const TYPE_NAMES: Record<string, string> = {
-  'alloc allocated': 'alloc_space',
+  'alloc bytes': 'alloc_space',
   'alloc objects': 'alloc_objects',
   'alloc live': 'inuse_space',
   'call time': 'wall',

@@ -10,6 +10,15 @@ const DRAWERS: Drawers = {
     trace.slice(trace.row(pid, thread.id, 'collections'), type, name, timeMs, pauseMs, args);
     trace.counter(pid, `heap after GC (thread ${thread.id})`, timeMs + pauseMs, { bytes: args.usedAfterBytes });
   },
+  counter(trace, { pid, thread, timeMs, category, name, unit, value }) {
+    const title = `${category} ${name}${thread && thread.id !== pid ? ` (thread ${thread.id})` : ''}`;
+    // A counter of a trace cannot end.
+    const amount = value ?? 0;
+    trace.counter(pid, title, timeMs, unit === 'share' ? { percent: amount * 100 } : { [unit]: amount });
+  },
+  switch(trace, { type, pid, timeMs, cause, ...args }) {
+    trace.instant(trace.row(pid, pid ?? 0), type, cause, timeMs, args);
+  },
 };
 
 export const TRACED_TYPES = Object.keys(DRAWERS) as EventType[];

@@ -88,10 +88,13 @@ class PageBuilder {
         const rows = part.rows
           .slice(0, this.limit('rows'))
           .map(({ cells }) => ({ cells: cells.map((c) => this.cell(c)) }));
+        const timelines = part.rows
+          .slice(0, Math.min(rows.length, part.brief ?? Infinity))
+          .flatMap(({ series }) => (series ? this.part(series) : []));
         const table = { ...part, title: part.title && this.text(part.title), rows };
-        if (rows.length === part.rows.length) return [table];
+        if (rows.length === part.rows.length) return [...timelines, table];
         const text = `This page holds the first ${formatCount(rows.length)} of ${plural(part.rows.length, 'row')}.`;
-        return [table, { kind: 'note', text }];
+        return [...timelines, table, { kind: 'note', text }];
       }
       case 'facts':
         return [{ ...part, facts: part.facts.map(([label, value]) => [this.text(label), this.text(value)]) }];

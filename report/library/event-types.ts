@@ -102,6 +102,14 @@ export interface CompilationEvent extends OfThread<'compilation'> {
   sizeBytes: number;
 }
 
+/** What is recorded has changed. It states all that holds from then on. */
+export interface SwitchEvent extends OfProcess<'switch'> {
+  cause: string;
+  recording: boolean;
+  events: string[];
+  sampleHz: number;
+}
+
 export interface ModuleEvent extends OfProcess<'module'> {
   /** Null for a shared library. */
   thread: EventThread | null;
@@ -136,6 +144,7 @@ export interface DamageEvent {
 
 export type LogEvent =
   | ProcessEvent
+  | SwitchEvent
   | ThreadEvent
   | SampleEvent
   | GcEvent

@@ -9,11 +9,20 @@ import { type Decoder, Decoding } from './decoding';
 import type { EventOf, EventType, LogEvent } from './event-types';
 import { allocationEvents, compilationEvents, counterEvents, freeEvents, gcEvents, moveEvents } from './memory-events';
 import { type LogOptions, type LogPaths, loadOptionsOf } from './options';
-import { endEvents, lossEvents, moduleEvents, noticeEvents, processEvents, threadEvents } from './process-events';
+import {
+  endEvents,
+  lossEvents,
+  moduleEvents,
+  noticeEvents,
+  processEvents,
+  switchEvents,
+  threadEvents,
+} from './process-events';
 
 /** In the order in which the events of one block come. */
 const DECODERS: Record<Exclude<EventType, 'damage'>, (out: Decoding) => Decoder> = {
   process: processEvents,
+  switch: switchEvents,
   thread: threadEvents,
   module: moduleEvents,
   sample: sampleEvents,

@@ -86,3 +86,19 @@ export function endEvents(out: Decoding): Decoder {
     },
   };
 }
+
+export function switchEvents(out: Decoding): Decoder {
+  // Each segment states the latest one again.
+  const latest = new Map<Log, string>();
+  return {
+    add({ switches }, context) {
+      for (const { timeMicros, cause, recording, events, sampleHz } of switches) {
+        const state = { cause, recording, events, sampleHz };
+        const key = JSON.stringify([timeMicros, state]);
+        if (latest.get(context.log) === key) continue;
+        latest.set(context.log, key);
+        out.emit({ type: 'switch', ...out.ofProcess(context, timeMicros), ...state });
+      }
+    },
+  };
+}

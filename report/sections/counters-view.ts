@@ -1,3 +1,4 @@
+import { seriesOf } from '../model/timeline';
 import type { SectionOptions } from '../section';
 import { plural } from '../text/numbers';
 import { sparkline } from '../text/sparkline';
@@ -41,6 +42,7 @@ function categoryTable(counters: CounterData[], label: Labeller): Table {
       ...[counter.first, counter.mean, counter.max, counter.last].map((value) => format(counter, value)),
       sparkline(counter.timeline.values, GRAPH_COLUMNS),
     ],
+    series: seriesOf(label(counter), counter.unit, counter.timeline)[0],
   });
   return {
     kind: 'table',
