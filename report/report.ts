@@ -1,4 +1,5 @@
 /** Computes sections once, as data, and turns them into views for any renderer. */
+
 import { UsageError } from '../proto/errors';
 import { didYouMean } from '../proto/suggest';
 import { type LoadOptions, loadRun } from './load';
@@ -6,6 +7,7 @@ import { entryOf } from './model/arrays';
 import type { Collector } from './model/log-reader';
 import type { Measure } from './model/measure';
 import type { Run } from './model/run';
+import { wasEverRecorded } from './model/switches';
 import type { Accumulator, Section, SectionOptions } from './section';
 import { SECTIONS } from './sections';
 import { plural } from './text/numbers';
@@ -70,9 +72,7 @@ export async function computeReport(
 /** Whether the section is empty because the run was recorded without its events. */
 export function isUnrecorded({ run, data }: Report, { name, recording }: Section): boolean {
   if (!recording?.isEmpty(data[name])) return false;
-  return run.logs.every(
-    ({ process }) => process && !recording.options.some((option) => process.events.includes(option)),
-  );
+  return run.logs.every((log) => log.process && !wasEverRecorded(log, recording.options));
 }
 
 export function viewOf(report: Report, section: Section): View {

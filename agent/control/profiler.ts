@@ -26,5 +26,14 @@ export function controlProfiler(hasSocket: boolean): Profiler {
       // Stacks are also taken without a log.
       for (const name of ['maxframes', 'maxsamples'] as const) addon.assignSetting(name, LOG_OPTIONS[name].absent);
     },
+    start({ addon, isFirstThread }) {
+      if (!isFirstThread) return;
+      addon.catchQuitSignal();
+      // Node's own listeners come first, and have by then replaced the handler.
+      const catchAgain = (event: unknown): void => {
+        if (event === 'SIGQUIT') addon.catchQuitSignal();
+      };
+      process.on('newListener', catchAgain).on('removeListener', catchAgain);
+    },
   };
 }

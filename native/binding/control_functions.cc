@@ -1,5 +1,6 @@
-// The calls that set the command server up, before the agent starts.
+// The calls that set up the command server and SIGQUIT.
 #include "native/binding/values.h"
+#include "native/control/quit_signal.h"
 #include "native/control/server.h"
 #include "native/control/switchboard.h"
 
@@ -62,6 +63,8 @@ Napi::Value openPort(const Napi::CallbackInfo& call) {
   return Napi::String::New(call.Env(), serverSettings().port.address);
 }
 
+void catchQuit(const Napi::CallbackInfo&) { catchQuitSignal(); }
+
 }  // namespace
 
 void exportControl(Napi::Object exports) {
@@ -69,6 +72,7 @@ void exportControl(Napi::Object exports) {
   exportFunction<describeLog>(exports, "describeLog");
   exportFunction<checkPort>(exports, "checkPort");
   exportFunction<openPort>(exports, "openPort");
+  exportFunction<catchQuit>(exports, "catchQuitSignal");
 }
 
 }  // namespace monoprof

@@ -39,6 +39,9 @@ export interface ControlFunctions {
   /** Gives the address, with the number that was chosen for port 0. */
   openPort(port: Port): string;
 
+  /** Has SIGQUIT dump the stacks, before whatever handles it now. */
+  catchQuitSignal(): void;
+
   /** Use `onCommand` in agent/control/commands.ts. */
   addCommand(command: CommandHelp, handler: (argument: string, ticket: number) => void): void;
   answerCommand(ticket: number, isOk: boolean, text: string, lines: string[]): void;

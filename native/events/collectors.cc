@@ -1,6 +1,7 @@
 #include "native/events/collectors.h"
 
 #include "native/control/server.h"
+#include "native/control/stack_dump.h"
 #include "native/control/switchboard.h"
 #include "native/core/older_code.h"
 #include "native/events/compilations.h"
@@ -13,7 +14,8 @@ void addCollectors(Agent& agent) {
   // First, since it decides whether the others start recording.
   agent.addCollector<Switchboard>();
   agent.addCollector<OlderCode>();
-  agent.addCollector<Sampler>();
+  Sampler& sampler = agent.addCollector<Sampler>();
+  agent.addCollector<StackDump>(sampler);
   agent.addCollector<Counters>();
   agent.addCollector<Compilations>();
   // Last, so that the answers that the others give as they finish still go out.

@@ -9,6 +9,8 @@
 #include <memory>
 #include <numeric>
 
+#include "native/symbols/elf_data.h"
+
 namespace monoprof {
 namespace {
 
@@ -44,33 +46,53 @@ std::string withoutSignature(std::string_view full) {
   return name;
 }
 
-}  // namespace
-
-ElfSymbols::ElfSymbols(const std::string& path) : file_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+// Calls `visit(symbol, namesOffset)` for each symbol that the file defines.
+template <typename Visit>
+void readSymbols(int file, Visit visit) {
   Elf64_Ehdr header;
-  if (!readAt(file_.get(), &header, sizeof header, 0) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return;
+  if (!readAt(file, &header, sizeof header, 0) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return;
   if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_shentsize != sizeof(Elf64_Shdr)) return;
   std::vector<Elf64_Shdr> sections(header.e_shnum);
-  if (!readAt(file_.get(), sections.data(), sections.size() * sizeof(Elf64_Shdr), header.e_shoff)) return;
+  if (!readAt(file, sections.data(), sections.size() * sizeof(Elf64_Shdr), header.e_shoff)) return;
 
   auto table = std::ranges::find(sections, SHT_SYMTAB, &Elf64_Shdr::sh_type);
   if (table == sections.end()) table = std::ranges::find(sections, SHT_DYNSYM, &Elf64_Shdr::sh_type);
   if (table == sections.end() || table->sh_link >= sections.size()) return;
-  namesOffset_ = sections[table->sh_link].sh_offset;
 
   const size_t count = std::min<size_t>(table->sh_size / sizeof(Elf64_Sym), kMaxSymbols);
   std::vector<Elf64_Sym> chunk;
   for (size_t done = 0; done < count; done += chunk.size()) {
     chunk.resize(std::min<size_t>(count - done, 2048));
     const off_t offset = table->sh_offset + done * sizeof(Elf64_Sym);
-    if (!readAt(file_.get(), chunk.data(), chunk.size() * sizeof(Elf64_Sym), offset)) break;
+    if (!readAt(file, chunk.data(), chunk.size() * sizeof(Elf64_Sym), offset)) break;
     for (const Elf64_Sym& symbol : chunk) {
-      if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_shndx == SHN_UNDEF) continue;
-      if (symbol.st_value > UINT32_MAX || symbol.st_size > UINT32_MAX) continue;
-      symbols_.push_back(
-          {static_cast<uint32_t>(symbol.st_value), static_cast<uint32_t>(symbol.st_size), symbol.st_name});
+      if (symbol.st_shndx != SHN_UNDEF) visit(symbol, sections[table->sh_link].sh_offset);
     }
   }
+}
+
+}  // namespace
+
+std::optional<ElfData> findElfData(const char* path, std::string_view name, size_t leastBytes, size_t mostBytes) {
+  const Descriptor file(open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  std::optional<ElfData> found;
+  std::string text(name.size() + 1, '\0');
+  readSymbols(file.get(), [&](const Elf64_Sym& symbol, uint64_t namesOffset) {
+    if (ELF64_ST_TYPE(symbol.st_info) != STT_OBJECT || symbol.st_size < leastBytes || symbol.st_size > mostBytes)
+      return;
+    if (!readAt(file.get(), text.data(), text.size(), namesOffset + symbol.st_name) || text.c_str() != name) return;
+    found = {symbol.st_value, symbol.st_size};
+  });
+  return found;
+}
+
+ElfSymbols::ElfSymbols(const std::string& path) : file_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+  readSymbols(file_.get(), [this](const Elf64_Sym& symbol, uint64_t namesOffset) {
+    if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_value > UINT32_MAX || symbol.st_size > UINT32_MAX)
+      return;
+    namesOffset_ = namesOffset;
+    symbols_.push_back({static_cast<uint32_t>(symbol.st_value), static_cast<uint32_t>(symbol.st_size), symbol.st_name});
+  });
   sortByStart();
 }
 

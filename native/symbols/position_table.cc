@@ -1,7 +1,6 @@
 #include "native/symbols/position_table.h"
 
 namespace monoprof {
-namespace {
 
 bool takeVarint(std::string_view& bytes, uint64_t& value) {
   value = 0;
@@ -13,8 +12,6 @@ bool takeVarint(std::string_view& bytes, uint64_t& value) {
   }
   return false;
 }
-
-}  // namespace
 
 std::vector<PositionEntry> decodePositions(std::string_view table, int flagBits) {
   std::vector<PositionEntry> entries;

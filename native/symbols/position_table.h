@@ -19,6 +19,9 @@ struct PositionEntry {
   SourcePosition position;
 };
 
+// Removes one base-128 number from the start. False if there is no whole one.
+bool takeVarint(std::string_view& bytes, uint64_t& value);
+
 // `flagBits` is how many low bits of each code offset are flags. Stops at the first malformed entry.
 std::vector<PositionEntry> decodePositions(std::string_view table, int flagBits);
 

@@ -26,8 +26,9 @@ size_t walkWithV8(const IsolateView& view, const Registers& registers, std::span
   for (size_t index = info.frames_count; index-- > 0;) {
     Address address;
     memcpy(&address, addresses + index, sizeof address);
-    // One more, as if it were a return address: a function's first bytecode has nothing before it.
-    room[index] = {address + 1, 0};
+    // A bytecode's gets one more, as if it were a return address like the others.
+    const bool isMachineCode = view.generatedCode.contains(address) || view.embeddedBuiltins.contains(address);
+    room[index] = {isMachineCode ? address : address + 1, 0};
   }
   return info.frames_count;
 }

@@ -58,7 +58,17 @@ export class LogReader implements BlockContext {
     private readonly reading: Reading,
   ) {
     const skipped = { bytes: 0, blocks: 0, unknownRecords: 0, details: [], moreDetails: 0 };
-    this.log = { file, startMicros: 0, endMicros: 0, bytes: 0, blocks: 0, segments: 0, skipped, losses: new Map() };
+    this.log = {
+      file,
+      startMicros: 0,
+      endMicros: 0,
+      bytes: 0,
+      blocks: 0,
+      segments: 0,
+      skipped,
+      losses: new Map(),
+      switches: [],
+    };
     this.segment = this.newSegment(-1);
     if (process) this.identify(process);
   }
@@ -140,6 +150,12 @@ export class LogReader implements BlockContext {
     for (const record of block.threads) this.stateThread(record);
     for (const { what, count } of block.losses)
       if (count > 0) log.losses.set(what, (log.losses.get(what) ?? 0) + count);
+    for (const { timeMicros, cause, recording, events, sampleHz } of block.switches) {
+      // A new segment repeats the latest one.
+      const micros = this.time(timeMicros);
+      if (micros === log.switches.at(-1)?.micros) log.switches.pop();
+      log.switches.push({ micros, cause, recording, events, sampleHz });
+    }
     for (const { text } of block.notices) {
       const { notices } = reading.run;
       notices.add(notices.size < MAX_NOTICES || notices.has(text) ? text : 'further notices were left out');

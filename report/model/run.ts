@@ -30,6 +30,15 @@ export interface Skipped {
   moreDetails: number;
 }
 
+/** A change of what is recorded, and all that holds from then on. */
+export interface Switch {
+  micros: number;
+  cause: string;
+  recording: boolean;
+  events: string[];
+  sampleHz: number;
+}
+
 /** The log of one process. */
 export interface Log {
   file: string;
@@ -45,6 +54,8 @@ export interface Log {
   skipped: Skipped;
   /** What the agent dropped, by its plural noun. */
   losses: Map<string, number>;
+  /** Oldest first. */
+  switches: Switch[];
 }
 
 export interface Filter {

@@ -2,7 +2,8 @@ import type { Block } from '../log/block';
 import { entryOf } from '../model/arrays';
 import { type DurationSummary, Durations } from '../model/durations';
 import type { BlockContext } from '../model/log-reader';
-import { pidOf, type Run, spanOf, type Thread } from '../model/run';
+import { pidOf, type Run, type Thread } from '../model/run';
+import { recordedMicrosOf } from '../model/switches';
 import { seriesOf, Timeline, type TimelineData } from '../model/timeline';
 import type { Accumulator, Section } from '../section';
 import { formatMs, formatShare, plural } from '../text/numbers';
@@ -117,16 +118,9 @@ class GcAccumulator implements Accumulator<GcData> {
       ...totals,
       timeline: used.data(),
     })).sort((a, b) => b.pauseMs - a.pauseMs);
-    const { startMicros, endMicros } = spanOf(this.run);
     const moves = this.moves.data();
-    return {
-      minor,
-      major,
-      spanMs: (endMicros - startMicros) / 1000,
-      heaps,
-      longest: this.longest,
-      ...(moves && { moves }),
-    };
+    const spanMs = recordedMicrosOf(this.run, ['gc']) / 1000;
+    return { minor, major, spanMs, heaps, longest: this.longest, ...(moves && { moves }) };
   }
 }
 

@@ -1,4 +1,5 @@
 import { endMicrosOf, isComplete, type Log, pidOf, type Run } from '../model/run';
+import { recordedMicrosOf } from '../model/switches';
 import { agentWarnings, damageWarnings } from '../model/warnings';
 import type { Section } from '../section';
 import { formatBytes, formatInstant, formatMs, plural } from '../text/numbers';
@@ -20,6 +21,7 @@ function describeLog(log: Log) {
     peakRssBytes: end?.peakRssBytes ?? null,
     skipped: { bytes: skipped.bytes, blocks: skipped.blocks, unknownRecords: skipped.unknownRecords },
     losses: Array.from(log.losses, ([what, count]) => ({ what, count })),
+    switches: log.switches.map(({ micros, ...state }) => ({ atMs: micros / 1000, ...state })),
   };
 }
 
@@ -44,6 +46,7 @@ function describeRun(run: Run) {
     events: process?.events ?? [],
     startTime: new Date((run.startUnixMicros ?? Number.NaN) / 1000).toJSON() as string | null,
     durationMs: endMicrosOf(run) / 1000,
+    recordedMs: recordedMicrosOf(run) / 1000,
     filter: { fromMs: fromMicros / 1000, toMs: toMicros === Infinity ? null : toMicros / 1000, threads },
     processes,
     notices: [...run.notices],
@@ -59,8 +62,9 @@ export function commandOf([executable = '', ...args]: string[], cwd: string): st
   return [executable.slice(executable.lastIndexOf('/') + 1), ...shortArgs].join(' ');
 }
 
-function endingOf({ complete, signal }: ProcessData): string {
-  return [signal ? `ended by ${signal}` : '', complete ? '' : 'incomplete'].filter(Boolean).join(', ');
+function endingOf({ complete, signal, switches }: ProcessData): string {
+  const ending = switches.at(-1)?.cause === 'duration' ? 'went on after its duration=' : signal && `ended by ${signal}`;
+  return [ending, complete ? '' : 'incomplete'].filter(Boolean).join(', ');
 }
 
 function processTable({ processes, cwd }: HeaderData): Table {
@@ -82,6 +86,30 @@ function processTable({ processes, cwd }: HeaderData): Table {
         cells: [p.pid, p.startMs, p.durationMs, p.cpuMs, p.peakRssBytes, commandOf(p.argv, cwd), endingOf(p)],
       })),
   };
+}
+
+function switchTable({ processes }: HeaderData): Table {
+  const spell = (event: string, hz: number): string => (event.startsWith('sample') ? `${event}=${hz}` : event);
+  return {
+    kind: 'table',
+    brief: 5,
+    columns: [
+      { title: 'Switched at', type: 'instant' },
+      { title: 'Process', type: 'id' },
+      { title: 'By', type: 'text' },
+      { title: 'Recorded from then on', type: 'text' },
+    ],
+    rows: processes.flatMap(({ pid, switches }) =>
+      switches.map(({ atMs, cause, recording, events, sampleHz }) => ({
+        cells: [atMs, pid, cause, (recording && events.map((event) => spell(event, sampleHz)).join(', ')) || 'nothing'],
+      })),
+    ),
+  };
+}
+
+function recordedFact({ processes, recordedMs }: HeaderData): string {
+  const wasPaused = processes.some(({ switches }) => switches.some(({ recording }) => !recording));
+  return wasPaused ? (recordedMs > 0 ? formatMs(recordedMs) : 'nothing: recording was off') : '';
 }
 
 function mainFacts(data: HeaderData): Facts {
@@ -108,6 +136,7 @@ function mainFacts(data: HeaderData): Facts {
         .join(', '),
     ],
     ['Ran', ran.filter(Boolean).join(', ')],
+    ['Recorded', recordedFact(data)],
     ['Showing', shown.filter(Boolean).join(', ')],
   ];
   return { kind: 'facts', facts: facts.filter(([, value]) => value !== '') };
@@ -128,6 +157,7 @@ export const header: Section<HeaderData> = {
     const parts: Part[] = [mainFacts(data)];
     if (data.pid !== null) parts.push({ kind: 'facts', facts: details, detail: true });
     if (data.processes.length > 1) parts.push(processTable(data));
+    if (data.processes.some(({ switches }) => switches.length > 0)) parts.push(switchTable(data));
     return { summary: commandOf(data.argv, data.cwd), parts };
   },
 };

@@ -8,6 +8,7 @@ import type { Run } from '../model/run';
 import { CLOCKS, eachSample, TIERS } from '../model/samples';
 import { checkIds } from '../model/segment';
 import { ROOT } from '../model/stacks';
+import { sampleHzOf } from '../model/switches';
 import { Timeline, type TimelineData } from '../model/timeline';
 import { StackWeights, type WeightedTree } from '../model/weights';
 import type { Accumulator, Section, SectionOptions } from '../section';
@@ -149,7 +150,7 @@ export class SampleAccumulator implements Accumulator<SampleData> {
       hits,
       totalMs: tree.total[ROOT] / 1000,
       clock: CLOCKS[clock],
-      hz: run.logs[0].process?.sampleHz ?? 0,
+      hz: sampleHzOf(run.logs[0]),
       otherClockHits: this.clocks[1 - clock].hits,
       categories: categoriesOf(run, tree),
       tiers: largestFirst(TIERS, byTier).filter(({ name }) => name !== 'none'),

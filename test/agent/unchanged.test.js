@@ -31,7 +31,6 @@ const PROGRAMS = {
   'stack.js': `Error.stackTraceLimit = 50; console.log(new Error('x').stack);
     Error.prepareStackTrace = (_, sites) => sites.map(String).join('|'); console.log(new Error().stack);`,
   'sigterm.js': listening('SIGTERM'),
-  'sigquit.js': listening('SIGQUIT'),
   'sigusr2.js': listening('SIGUSR2'),
   'self-kill.js': "process.kill(process.pid, 'SIGHUP'); console.log('too far');",
   'wasm-trap.js': `const module = new WebAssembly.Module(Buffer.from('${OUT_OF_BOUNDS}', 'hex'));
