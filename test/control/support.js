@@ -19,7 +19,7 @@ function controlEnv(box) {
 }
 
 async function until(attempt) {
-  for (const deadline = Date.now() + 30_000; Date.now() < deadline; ) {
+  for (const deadline = Date.now() + 20_000; Date.now() < deadline; ) {
     const result = await attempt();
     if (result) return result;
     await new Promise((resolve) => setTimeout(resolve, 10));

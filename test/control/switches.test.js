@@ -3,6 +3,7 @@ const test = require('ava');
 const fc = require('fast-check');
 const { eventsOf, LOG_OPTIONS } = require('../../agent/log/options.ts');
 const { parseOptions } = require('../../agent/options/declare.ts');
+const { readEvents } = require('../../report/library/events.ts');
 const { nodes, onEachNode, program, sandbox } = require('../support/run');
 const { start, until } = require('./support');
 
@@ -32,6 +33,12 @@ onEachNode(test, 'records only between enable and disable, and the report says f
   t.deepEqual(
     switches.map(({ cause, recording }) => `${cause} ${recording}`),
     ['start-disabled false', 'enable true', 'disable false'],
+  );
+  const events = [];
+  for await (const event of readEvents(box.path('output.mlpd'))) if (event.type === 'switch') events.push(event.timeMs);
+  t.deepEqual(
+    events,
+    switches.map(({ atMs }) => atMs),
   );
   const onMs = switches[2].atMs - switches[1].atMs;
   for (const ms of [report.header.recordedMs, report.gc.spanMs]) t.true(Math.abs(ms - onMs) < 0.01);
