@@ -19,4 +19,6 @@ export interface Profiler {
   start?(context: Context): void;
   /** Asks for all messages of the `profiler` mask. */
   readonly debug?: boolean;
+  /** Asks for the calls of these functions to be counted. */
+  readonly callspec?: string;
 }

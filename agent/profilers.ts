@@ -25,7 +25,8 @@ export function chooseProfilers(words: string[]): Profiler[] {
   const switches = parseSwitches(words);
   refuseUnavailableVariables();
   const listsByName = new Map<string, string[]>();
-  for (const profile of switches['--profile'].length > 0 ? switches['--profile'] : [USUAL_PROFILE]) {
+  const isChosen = switches['--profile'].length > 0 || switches['--trace'] !== undefined;
+  for (const profile of isChosen ? switches['--profile'] : [USUAL_PROFILE]) {
     const [name, ...list] = profile.split(':');
     // `none` takes back what came before it, such as the options of MONO_ENV_OPTIONS.
     if (name === 'none') listsByName.clear();
@@ -39,5 +40,9 @@ export function chooseProfilers(words: string[]): Profiler[] {
       `--profile: unknown profiler "${name}".${didYouMean(name, names)} (profilers: ${names.join(', ')})`,
     );
   });
+  const callspecs = { counted: profilers.find(({ callspec }) => callspec)?.callspec, traced: switches['--trace'] };
+  if (callspecs.counted || callspecs.traced) {
+    profilers.push((require('./calls/profiler') as typeof import('./calls/profiler')).callsProfiler(callspecs));
+  }
   return [controlProfiler(switches['--attach'] !== 'disable'), ...profilers];
 }

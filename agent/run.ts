@@ -50,6 +50,7 @@ export function unprofiledEnvironment(): NodeJS.ProcessEnv {
     ...process.env,
     NODE_OPTIONS: nodeOptions,
     MONOPROF_ENV_OPTIONS: '--profile=none',
+    MONOPROF_TRACE: '',
     [RUN_VARIABLE]: undefined,
   };
 }

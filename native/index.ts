@@ -1,5 +1,6 @@
 /** The addon's typed face. Functions that fail throw an Error with the C library's description and `errno`. */
 import { Failure, messageOf } from '../proto/errors';
+import type { CallsAddon } from './calls';
 import type { ControlFunctions } from './control/functions';
 import { ADDONS_FOLDER } from './paths';
 
@@ -43,7 +44,7 @@ export interface LogSettings {
   closingLine?: string;
 }
 
-export interface Addon extends ControlFunctions {
+export interface Addon extends CallsAddon, ControlFunctions {
   /** Becomes the command, with the descriptors that this process inherited. */
   execute(command: Command): never;
   /** Takes an exclusive lock that lasts while the descriptor is open. False if another process has it. */

@@ -10,7 +10,7 @@ export interface SectionOptions {
   maxFrames: number;
   allocSort: 'bytes' | 'count';
   countersSort: 'category' | 'time';
-  methodSort: 'self' | 'total';
+  methodSort: 'self' | 'total' | 'calls';
 }
 
 export interface Accumulator<Data> extends Partial<Collector> {

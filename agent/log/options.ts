@@ -40,6 +40,16 @@ export const LOG_OPTIONS = {
   jit: event('Record the code that V8 compiles'),
   alloc: alias(['gc', 'gcalloc', 'gcmove']),
   legacy: alias(['gc', 'gcmove', 'gchandle', 'counter']),
+  calls: { ...event('Count and time every call exactly, by instrumenting code as it loads'), needsStart: true },
+  callspec: {
+    ...text('S', 'Instrument only these functions, as in --trace; quote a list: callspec="T:A,T:B". Implies calls'),
+    implies: 'calls',
+  } as Option<string | undefined>,
+  calldepth: {
+    help: 'Leave out calls that are more than N instrumented frames deep',
+    absent: 0,
+    value: wholeNumber('N', 1, 1_000_000),
+  } as Option<number>,
   maxframes: {
     help: 'Keep the innermost N frames of a stack, and mark it as cut (default 128)',
     absent: 128,

@@ -60,6 +60,7 @@ export function logProfiler(lists: string[]): Profiler {
   const options = parseOptions('log', LOG_OPTIONS, lists);
   return {
     debug: options.debug,
+    callspec: options.calls ? (options.callspec ?? 'all') : undefined,
     check(context) {
       const target = targetOf(options, context);
       if (target) checkOutput(target, context.addon);

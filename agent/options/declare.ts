@@ -23,6 +23,8 @@ export interface Option<Value> {
   off?: Value;
   /** Giving this option takes back that one. */
   replaces?: string;
+  /** Giving this option switches that event on. */
+  implies?: string;
   /** Its value when neither it nor `nodefaults` is given. One that differs from `bare` tells the two cases apart. */
   byDefault?: Value;
   /** `byDefault` holds only while one of these options is on. */
@@ -160,6 +162,7 @@ function applyList(profiler: string, declared: Options, list: string, values: Re
       if (!option.members) values[name] = value;
       // A member that was given a value of its own keeps it.
       for (const member of option.members ?? []) values[member] ||= declared[member].bare;
+      if (option.implies) values[option.implies] = declared[option.implies].bare;
       if (option.replaces) values[option.replaces] = declared[option.replaces].absent;
     } else if (name.startsWith('no') && find(name.slice(2))?.off !== undefined) {
       if (given !== undefined) throw new UsageError(`"${name}" takes no value, but got "${given}"`);

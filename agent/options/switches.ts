@@ -20,6 +20,13 @@ const profile: Option<string[]> = {
   value: { placeholder: 'NAME[:OPTION,...]', parse: (given, earlier) => [...earlier, unwrap(given)] },
 };
 
+const trace: Option<string | undefined> = {
+  help: 'Print calls as they happen: all, program, PACKAGE, N:PATH, T:Class, M:Class:method, E:Error, disabled',
+  absent: undefined,
+  bare: 'all',
+  value: { placeholder: 'CALLSPEC', parse: unwrap },
+};
+
 const attach: Option<string> = {
   help: 'Open no control socket, which hides the program from monoprof ps and ctl',
   absent: 'enable',
@@ -34,6 +41,7 @@ const attach: Option<string> = {
 
 export const SWITCHES = {
   '--profile': profile,
+  '--trace': trace,
   '--attach': attach,
   '--version': flag('Print the version'),
   '--help': flag('Print this help'),

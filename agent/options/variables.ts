@@ -18,15 +18,17 @@ export function readVariable(suffix: string): Variable | undefined {
 
 export function environmentOptions(): string[] {
   const variable = readVariable('ENV_OPTIONS');
+  const callspec = readVariable('TRACE')?.value;
+  const trace = callspec ? [`--trace=${callspec}`] : [];
   try {
-    return variable ? splitWords(variable.value) : [];
+    return variable ? [...trace, ...splitWords(variable.value)] : trace;
   } catch (error) {
     throw isFailure(error) ? new UsageError(`${variable?.name}: ${error.message}`) : error;
   }
 }
 
 /** Mono's settings for features that this version lacks. Running on without them would mislead. */
-const UNAVAILABLE = ['TRACE', 'DEBUG', 'GC_PARAMS', 'IOMAP'];
+const UNAVAILABLE = ['DEBUG', 'GC_PARAMS', 'IOMAP'];
 
 export function refuseUnavailableVariables(): void {
   for (const variable of UNAVAILABLE.map(readVariable)) {

@@ -58,8 +58,8 @@ function describeCommand(): Command {
       parseFrames,
     )
     .addOption(
-      new Option('--method-sort <time>', 'how to order functions')
-        .choices(['self', 'total'])
+      new Option('--method-sort <by>', 'how to order functions')
+        .choices(['self', 'total', 'calls'])
         .default(DEFAULT_OPTIONS.methodSort),
     )
     .addOption(

@@ -4,6 +4,7 @@ namespace {
 
 Napi::Object initialize(Napi::Env, Napi::Object exports) {
   monoprof::exportAgent(exports);
+  monoprof::exportCalls(exports);
   monoprof::exportControl(exports);
   monoprof::exportJsCommands(exports);
   monoprof::exportProcess(exports);

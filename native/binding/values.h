@@ -9,6 +9,7 @@ namespace monoprof {
 
 // Each file of functions adds its own to the addon's exports.
 void exportAgent(Napi::Object exports);
+void exportCalls(Napi::Object exports);
 void exportControl(Napi::Object exports);
 void exportJsCommands(Napi::Object exports);
 void exportProcess(Napi::Object exports);

@@ -1,5 +1,6 @@
 #include "native/events/collectors.h"
 
+#include "native/calls/call_collector.h"
 #include "native/control/server.h"
 #include "native/control/stack_dump.h"
 #include "native/control/switchboard.h"
@@ -18,6 +19,7 @@ void addCollectors(Agent& agent) {
   agent.addCollector<StackDump>(sampler);
   agent.addCollector<Counters>();
   agent.addCollector<Compilations>();
+  agent.addCollector<CallCollector>();
   // Last, so that the answers that the others give as they finish still go out.
   agent.addCollector<Server>();
 }

@@ -57,6 +57,14 @@ void message(Level level, std::string_view mask, std::string_view text) {
   }
 }
 
+int sendLine(Level level, const std::string& line, int timeoutMs) {
+  if (settings->destination) {
+    return writeAll(settings->destination.get(), (settings->header ? header(level) : "") + line + '\n', timeoutMs);
+  }
+  syslog(LOG_USER | kSyslogPriorities[static_cast<int>(level)], "%s", line.c_str());
+  return 0;
+}
+
 void warn(std::string_view text) { writeLine(STDERR_FILENO, "monoprof: " + printable(text)); }
 
 std::string printable(std::string_view text) {

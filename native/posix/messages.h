@@ -28,6 +28,9 @@ void configureMessages(MessageSettings settings);
 bool wantsMessage(Level level, std::string_view mask);
 void message(Level level, std::string_view mask, std::string_view text);
 
+// One printable line to where messages go, whatever the level and the masks. Returns 0 or an errno.
+int sendLine(Level level, const std::string& line, int timeoutMs);
+
 // One line on stderr, whatever the settings.
 void warn(std::string_view text);
 

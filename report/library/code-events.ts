@@ -23,3 +23,18 @@ export function sampleEvents(out: Decoding): Decoder {
     },
   };
 }
+
+export function callEvents(out: Decoding): Decoder {
+  return {
+    add(block, context) {
+      for (const { thread, timeMicros, stack, count, selfNanos } of block.calls) {
+        const common = out.kept(context, thread, timeMicros);
+        if (!common) continue;
+        stack.forEach((id, i) => {
+          const gained = { calls: count[i], selfMs: selfNanos[i] / 1e6 };
+          out.emit({ type: 'call', ...common, stack: out.stack(context.stack(id)), ...gained });
+        });
+      }
+    },
+  };
+}

@@ -52,6 +52,13 @@ export interface SampleEvent extends OfThread<'sample'> {
   tier: Tier;
 }
 
+/** What one call path has gained since its last such event. */
+export interface CallEvent extends OfThread<'call'> {
+  stack: Stack;
+  calls: number;
+  selfMs: number;
+}
+
 export interface GcEvent extends OfThread<'gc'> {
   kind: 'minor' | 'major';
   forced: boolean;
@@ -147,6 +154,7 @@ export type LogEvent =
   | SwitchEvent
   | ThreadEvent
   | SampleEvent
+  | CallEvent
   | GcEvent
   | MoveEvent
   | AllocationEvent

@@ -4,7 +4,7 @@ import { didYouMean } from '../../proto/suggest';
 import { loadRun } from '../load';
 import type { Run } from '../model/run';
 import { damageWarnings } from '../model/warnings';
-import { sampleEvents } from './code-events';
+import { callEvents, sampleEvents } from './code-events';
 import { type Decoder, Decoding } from './decoding';
 import type { EventOf, EventType, LogEvent } from './event-types';
 import { allocationEvents, compilationEvents, counterEvents, freeEvents, gcEvents, moveEvents } from './memory-events';
@@ -26,6 +26,7 @@ const DECODERS: Record<Exclude<EventType, 'damage'>, (out: Decoding) => Decoder>
   thread: threadEvents,
   module: moduleEvents,
   sample: sampleEvents,
+  call: callEvents,
   gc: gcEvents,
   move: moveEvents,
   allocation: allocationEvents,

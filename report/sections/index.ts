@@ -1,5 +1,6 @@
 import type { Section } from '../section';
 import { alloc } from './alloc';
+import { call } from './call';
 import { counters } from './counters';
 import { gc } from './gc';
 import { header } from './header';
@@ -10,4 +11,4 @@ import { stats } from './stats';
 import { thread } from './thread';
 
 /** In the order of the default report. */
-export const SECTIONS: Section[] = [header, sample, gc, alloc, counters, jit, thread, metadata, stats];
+export const SECTIONS: Section[] = [header, sample, call, gc, alloc, counters, jit, thread, metadata, stats];

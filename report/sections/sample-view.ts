@@ -33,7 +33,13 @@ function categoryTable({ categories, totalMs }: SampleData): Table {
   };
 }
 
-function functionTable({ functions, totalMs }: SampleData, { methodSort, traces }: SectionOptions): Table {
+/** Samples do not count calls. */
+export function sampledOrder({ methodSort }: SectionOptions): 'self' | 'total' {
+  return methodSort === 'calls' ? 'self' : methodSort;
+}
+
+function functionTable({ functions, totalMs }: SampleData, options: SectionOptions): Table {
+  const [methodSort, { traces }] = [sampledOrder(options), options];
   const sortedMs = (row: SampledFunction): number => (methodSort === 'self' ? row.selfMs : row.totalMs);
   const toRow = (row: SampledFunction): Row => ({
     cells: [

@@ -13,7 +13,7 @@ import { Timeline, type TimelineData } from '../model/timeline';
 import { StackWeights, type WeightedTree } from '../model/weights';
 import type { Accumulator, Section, SectionOptions } from '../section';
 import type { Frame } from '../view';
-import { sampleView } from './sample-view';
+import { sampledOrder, sampleView } from './sample-view';
 
 const MAX_TRACES = 5;
 
@@ -86,14 +86,15 @@ function runtimeCallsOf(run: Run, tree: WeightedTree): SampleData['runtimeCalls'
 }
 
 function functionsOf({ functions }: Run, tree: WeightedTree, options: SectionOptions): SampledFunction[] {
-  return tree.functions(options.methodSort).map(({ id, self, total }) => {
+  const by = sampledOrder(options);
+  return tree.functions(by).map(({ id, self, total }) => {
     const row: SampledFunction = { ...functions.all[id], selfMs: self / 1000, totalMs: total / 1000 };
     if (options.traces) {
       row.callers = tree
         .callers(id)
         .map(([caller, micros]) => ({ ...functions.frame(caller), totalMs: micros / 1000 }));
       row.traces = tree
-        .traces(id, options.methodSort, options.maxFrames, MAX_TRACES)
+        .traces(id, by, options.maxFrames, MAX_TRACES)
         .map(({ weight, frames, cut }) => ({ ms: weight / 1000, frames, cut }));
     }
     return row;
