@@ -44,7 +44,7 @@ function watch(child) {
 }
 
 /** A scratch folder, and the ways to run things in it on one Node. Options are spawn's; `env` adds to a clean one. */
-function sandbox(t, node = { execPath: process.execPath }) {
+function sandbox(t, node = nodes[0]) {
   const dir = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'monoprof-test-')));
   const children = [];
   t.teardown(() => {
