@@ -42,7 +42,6 @@ export function callsProfiler(texts: CallspecTexts): Profiler {
       `callspec: "${text}" prints errors, so it belongs in --trace; the log has the event "exception"`,
     );
   }
-  if (plan.traced?.errors.length) throw new UsageError('--trace: "E:" is not available in this version');
   return {
     start(context) {
       // The thread that runs a loader's hooks is not the program's.
@@ -56,6 +55,9 @@ export function callsProfiler(texts: CallspecTexts): Profiler {
       const threadName = isMainThread ? 'main' : `worker ${threadId}`;
       if (USES.some((use) => plan[use]?.items.some(({ excludes }) => !excludes))) {
         (require('./start') as typeof import('./start')).startInstrumenting(context, texts, threadName);
+      }
+      if (plan.traced?.errors.some(({ excludes }) => !excludes)) {
+        (require('./errors') as typeof import('./errors')).traceErrors(context, plan.traced, threadName);
       }
     },
   };

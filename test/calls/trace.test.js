@@ -183,3 +183,23 @@ test('lines that a stopped reader does not take are counted, and the program goe
   t.is(code, 0);
   t.is(traceOf(stdout).length + Number(dropped), 40_000);
 });
+
+onEachNode(test, 'E: prints a stack for each error of its type, caught or not', async (t, box) => {
+  const file = box.write(
+    'throws.js',
+    `class Timeout extends Error {}
+function fails(Type) { throw new Type('late') }
+for (const Type of [Timeout, TypeError, Timeout]) try { fails(Type) } catch {}`,
+  );
+  const { code, stderr } = await box.preload('--trace=E:Timeout,E:Never,M::fails', ['throws.js']).done;
+  t.is(code, 0);
+  t.deepEqual(traceOf(stderr).slice(1, 4), [
+    '0 EXCEPTION: Timeout: late',
+    `0 at fails (${file}:2:24)`,
+    `0 at (anonymous) (${file}:3:57)`,
+  ]);
+  t.deepEqual(stderr.match(/(?<=EXCEPTION: )\w+/g), ['Timeout', 'Timeout']);
+  t.regex(stderr, /\]( .*)\nmonoprof: --trace: "E:Never" matched nothing: no error of that type was thrown.*\n$/);
+  const all = await box.preload('--trace=E:all,-E:Timeout', ['throws.js']).done;
+  t.deepEqual(all.stderr.match(/(?<=(EXCEPTION|ENTER): )\w+/g), ['TypeError']);
+});

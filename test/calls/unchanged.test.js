@@ -1,7 +1,7 @@
 // An instrumented program does and prints what it would have without the agent.
 const fs = require('node:fs');
 const test = require('ava');
-const { onEachNode } = require('../support/run');
+const { nodes, onEachNode, sandbox } = require('../support/run');
 const { countCalls, linkPackages, outcome, readCalls, traceOf } = require('./support');
 
 const HAZARDS = fs.readFileSync(`${__dirname}/hazards.txt`, 'utf8');
@@ -139,3 +139,23 @@ onEachNode(test, 'a file that cannot be instrumented runs as it is, with one war
   t.deepEqual(counts, { load: 2 });
   t.is((await countCalls(box, args, 'callspec=N:main.js')).stderr, '', 'a file outside the callspec is not parsed');
 });
+
+for (const node of nodes.filter(({ major }) => major >= 24)) {
+  test(`waiting for a disposal is not a function's own time (Node ${node.major})`, async (t) => {
+    const box = sandbox(t, node);
+    box.write(
+      'using.js',
+      `const resource = { [Symbol.asyncDispose]: () => require('node:timers/promises').setTimeout(150) };
+      async function uses() {
+        await using outer = resource
+        { await using inner = resource; console.log('inner') }
+        for (await using each of [resource]) console.log('each')
+        return 'done'
+      }
+      uses().then(console.log)`,
+    );
+    const { stdout, stderr, row } = await countCalls(box, ['using.js']);
+    t.deepEqual([stdout, stderr], ['inner\neach\ndone\n', '']);
+    t.true(row('uses').totalMs < 140);
+  });
+}
