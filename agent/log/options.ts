@@ -6,6 +6,10 @@ import { alias, event, flag, type Option, size, text, type Values, wholeNumber }
 export const USUAL_OUTPUT = 'output.mlpd';
 const MAX_HZ = 10_000;
 const MAX_QUEUED_SAMPLES = 65_536;
+const MAX_STALL_MS = 3_600_000;
+/** The values of `exception`. */
+const UNCAUGHT_EXCEPTIONS = 1;
+export const ALL_EXCEPTIONS = 2;
 
 function rate(help: string, replaces: string): Option<number> {
   return { help, absent: 0, bare: 100, off: 0, replaces, value: wholeNumber('HZ', 1, MAX_HZ) };
@@ -23,6 +27,23 @@ export const LOG_OPTIONS = {
   sample: rate('Sample the CPU time of every thread (default 100 Hz)', 'sample-real'),
   'sample-real': rate('Sample the wall time of JavaScript threads, waits included (default 100 Hz)', 'sample'),
   gc: event('Record every garbage collection'),
+  exception: {
+    help: 'Record caught exceptions too (by default: only uncaught ones and unhandled rejections)',
+    absent: 0,
+    off: 0,
+    byDefault: UNCAUGHT_EXCEPTIONS,
+    bare: ALL_EXCEPTIONS,
+  } as Option<number>,
+  stall: {
+    help: 'Record where the event loop is blocked for MS milliseconds or more (on by default, at 100)',
+    absent: 0,
+    off: 0,
+    byDefault: 100,
+    bare: 100,
+    value: wholeNumber('MS', 1, MAX_STALL_MS),
+  } as Option<number>,
+  monitor: event('Record every Atomics.wait: its stack, time and outcome'),
+  finalization: event('Record the time in FinalizationRegistry callbacks'),
   gcalloc: {
     help: 'Sample allocations, one in about BYTES (default 512k), and follow which stay live',
     absent: 0,
@@ -39,7 +60,7 @@ export const LOG_OPTIONS = {
   counter: { ...event('Record CPU, memory, descriptors and event loop load over time (default)'), byDefault: true },
   jit: event('Record the code that V8 compiles'),
   alloc: alias(['gc', 'gcalloc', 'gcmove']),
-  legacy: alias(['gc', 'gcmove', 'gchandle', 'counter']),
+  legacy: alias(['gc', 'gcmove', 'gchandle', 'counter', 'exception', 'monitor', 'finalization']),
   calls: { ...event('Count and time every call exactly, by instrumenting code as it loads'), needsStart: true },
   callspec: {
     ...text('S', 'Instrument only these functions, as in --trace; quote a list: callspec="T:A,T:B". Implies calls'),

@@ -6,6 +6,7 @@ import { checkOutput, openOutput, resolveOutput, type Target } from '../output';
 import type { Context, Profiler } from '../profiler';
 import { eventsOf, LOG_OPTIONS, type LogOptions, USUAL_OUTPUT } from './options';
 import type { ReportPlan } from './report-option';
+import { startScriptEvents } from './script-events';
 
 /** What `output=` names: the log's place, or under `report` the report's, which by default is stdout. */
 function targetOf(options: LogOptions, { run }: Context): Target | undefined {
@@ -67,5 +68,6 @@ export function logProfiler(lists: string[]): Profiler {
       if (options.port) port().checkPort(options.port, context);
     },
     open: (context) => open(options, lists.filter((list) => list !== '').join(','), context),
+    start: ({ addon }) => startScriptEvents(addon),
   };
 }

@@ -73,6 +73,7 @@ void Agent::run() {
       const Micros cpu = programCpu();
       nextTick = moment + (elapsed(std::exchange(lastCpu, cpu), cpu) >= kBusyCpuPerTick ? kBusyTick : kIdleTick);
       tick();
+      for (const auto& collector : recorder_.collectors) nextTick = std::min(nextTick, collector->nextTickBy());
     } else {
       drain();
     }

@@ -33,6 +33,8 @@ class Collector {
   virtual void codeMoved(Address /*from*/, Address /*to*/) {}
   // Every 20 ms while the program is busy, and every 100 ms while it is not.
   virtual void tick(Micros /*moment*/) {}
+  // Asked after each tick, for a collector that needs the next one sooner.
+  virtual Micros nextTickBy() const { return UINT64_MAX; }
   // The last chance to add records.
   virtual void finish() {}
 };

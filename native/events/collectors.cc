@@ -7,6 +7,8 @@
 #include "native/core/older_code.h"
 #include "native/events/compilations.h"
 #include "native/events/counters.h"
+#include "native/events/stalls.h"
+#include "native/events/waits.h"
 #include "native/sampler/sampler.h"
 
 namespace monoprof {
@@ -17,6 +19,8 @@ void addCollectors(Agent& agent) {
   agent.addCollector<OlderCode>();
   Sampler& sampler = agent.addCollector<Sampler>();
   agent.addCollector<StackDump>(sampler);
+  agent.addCollector<StallWatch>(sampler);
+  agent.addCollector<WaitWatch>();
   agent.addCollector<Counters>();
   agent.addCollector<Compilations>();
   agent.addCollector<CallCollector>();

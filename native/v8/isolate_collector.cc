@@ -1,8 +1,11 @@
 #include "native/v8/isolate_collector.h"
 
 #include "native/v8/allocations.h"
+#include "native/v8/exception_events.h"
 #include "native/v8/gc_events.h"
 #include "native/v8/isolate_counters.h"
+#include "native/v8/loop_events.h"
+#include "native/v8/wait_events.h"
 
 namespace monoprof {
 
@@ -12,6 +15,9 @@ std::vector<std::unique_ptr<IsolateCollector>> makeIsolateCollectors(v8::Isolate
   // They end in this order, and the last collection of `gcalloc` is one for `gc` to count.
   collectors.push_back(makeAllocations(isolate, thread));
   collectors.push_back(std::make_unique<GcEvents>(isolate, thread));
+  collectors.push_back(std::make_unique<LoopEvents>(isolate));
+  collectors.push_back(std::make_unique<ExceptionEvents>(isolate, thread));
+  collectors.push_back(std::make_unique<WaitEvents>(isolate));
   return collectors;
 }
 

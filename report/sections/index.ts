@@ -2,13 +2,32 @@ import type { Section } from '../section';
 import { alloc } from './alloc';
 import { call } from './call';
 import { counters } from './counters';
+import { exception } from './exception';
+import { finalization } from './finalization';
 import { gc } from './gc';
 import { header } from './header';
 import { jit } from './jit';
 import { metadata } from './metadata';
+import { monitor } from './monitor';
 import { sample } from './sample';
+import { stall } from './stall';
 import { stats } from './stats';
 import { thread } from './thread';
 
 /** In the order of the default report. */
-export const SECTIONS: Section[] = [header, sample, call, gc, alloc, counters, jit, thread, metadata, stats];
+export const SECTIONS: Section[] = [
+  header,
+  sample,
+  call,
+  stall,
+  gc,
+  finalization,
+  exception,
+  monitor,
+  alloc,
+  counters,
+  jit,
+  thread,
+  metadata,
+  stats,
+];
