@@ -26,6 +26,11 @@ function parseTime(text: string): TimeRange {
   return { fromMicros, toMicros };
 }
 
+/** For a flag that may be given many times. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 export function addFilterFlags(command: Command): Command {
   return command
     .option('--time <from-to>', 'only these seconds since the start; either end may be left open', parseTime)

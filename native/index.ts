@@ -3,6 +3,7 @@ import { Failure, messageOf } from '../proto/errors';
 import type { CallsAddon } from './calls';
 import type { ControlFunctions } from './control/functions';
 import type { EventFunctions } from './event-functions';
+import type { HeapshotFunctions } from './heapshot';
 import { ADDONS_FOLDER } from './paths';
 
 export interface Command {
@@ -45,7 +46,7 @@ export interface LogSettings {
   closingLine?: string;
 }
 
-export interface Addon extends CallsAddon, ControlFunctions, EventFunctions {
+export interface Addon extends CallsAddon, ControlFunctions, EventFunctions, HeapshotFunctions {
   /** Becomes the command, with the descriptors that this process inherited. */
   execute(command: Command): never;
   /** Takes an exclusive lock that lasts while the descriptor is open. False if another process has it. */

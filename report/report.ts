@@ -61,7 +61,7 @@ export async function computeReport(
   const data: Report['data'] = {};
   for (const [i, { name }] of sections.entries()) {
     load.progress?.update(`Computing ${name}`);
-    data[name] = await accumulators[i].finish();
+    data[name] = await accumulators[i].finish(load.progress);
   }
   const measured = new Map<string, Measure[]>();
   const measures = (name: string): Measure[] =>

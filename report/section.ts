@@ -1,4 +1,6 @@
 /** The contract of a section. To add one, write a file in sections/ and name it in sections/index.ts. */
+import type { Query } from './heap/objects';
+import type { Progress } from './io/progress';
 import type { BlockCheck, Collector } from './model/log-reader';
 import type { Measure } from './model/measure';
 import type { Run } from './model/run';
@@ -11,11 +13,14 @@ export interface SectionOptions {
   allocSort: 'bytes' | 'count';
   countersSort: 'category' | 'time';
   methodSort: 'self' | 'total' | 'calls';
+  /** Objects to list, and to show in full, from the last heap snapshot. */
+  find?: Query;
+  track?: number[];
 }
 
 export interface Accumulator<Data> extends Partial<Collector> {
   /** Called when every log has been read. The result is the section's JSON: plain data, in milliseconds and bytes. */
-  finish(): Data | Promise<Data>;
+  finish(progress?: Progress): Data | Promise<Data>;
   /** The stacks behind its numbers, the main measure first. Called when every log has been read. */
   measures?(): Measure[];
 }

@@ -1,6 +1,7 @@
 /** The options of `--profile=log`. Each number or switch also becomes the native Setting of the same name. */
 import { MAX_STACK_DEPTH } from '../../proto/framing';
 import { CONTROL_OPTIONS } from '../control/log-options';
+import { HEAPSHOT_OPTIONS } from '../heapshot/options';
 import { alias, event, flag, type Option, size, text, type Values, wholeNumber } from '../options/declare';
 
 export const USUAL_OUTPUT = 'output.mlpd';
@@ -60,7 +61,8 @@ export const LOG_OPTIONS = {
   counter: { ...event('Record CPU, memory, descriptors and event loop load over time (default)'), byDefault: true },
   jit: event('Record the code that V8 compiles'),
   alloc: alias(['gc', 'gcalloc', 'gcmove']),
-  legacy: alias(['gc', 'gcmove', 'gchandle', 'counter', 'exception', 'monitor', 'finalization']),
+  legacy: alias(['gc', 'gcmove', 'gcroot', 'gchandle', 'counter', 'exception', 'monitor', 'finalization']),
+  ...HEAPSHOT_OPTIONS,
   calls: { ...event('Count and time every call exactly, by instrumenting code as it loads'), needsStart: true },
   callspec: {
     ...text('S', 'Instrument only these functions, as in --trace; quote a list: callspec="T:A,T:B". Implies calls'),

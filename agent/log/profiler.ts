@@ -1,6 +1,7 @@
 /** `--profile=log`. The recording itself is native; this opens its output and hands over the settings. */
 import { describeLog } from '../control/log-options';
 import { programFacts } from '../control/profiler';
+import { ON_DEMAND } from '../heapshot/options';
 import { parseOptions } from '../options/declare';
 import { checkOutput, openOutput, resolveOutput, type Target } from '../output';
 import type { Context, Profiler } from '../profiler';
@@ -29,9 +30,20 @@ function port(): typeof import('../control/port') {
   return require('../control/port');
 }
 
+/** `heapshot=ondemand` alone picks a free port. */
+function portOf(options: LogOptions): string | undefined {
+  return options.port ?? (options.heapshot === ON_DEMAND ? '0' : undefined);
+}
+
+/** Under `report` the log is in a folder that is removed. */
+function isFileOfItsOwn(target: Target, options: LogOptions): target is Target & { kind: 'file' } {
+  return target.kind === 'file' && !options.report && !/^\/(dev\/(?!shm\/)|proc\/)/.test(target.path);
+}
+
 function open(options: LogOptions, optionsText: string, context: Context): void {
   const { addon, run } = context;
-  if (options.port) port().openPort(options.port, context);
+  const wantedPort = portOf(options);
+  if (wantedPort) port().openPort(wantedPort, context);
   const plan = planOf(options, context);
   if (!plan) return;
   const { target, fd, readerPid } = openOutput(plan.log, run, addon);
@@ -39,6 +51,7 @@ function open(options: LogOptions, optionsText: string, context: Context): void 
     if (typeof value === 'number' || typeof value === 'boolean') addon.assignSetting(name, Number(value));
   }
   describeLog(addon, target.kind === 'file' ? target.path : undefined, LOG_OPTIONS, options);
+  addon.placeHeapshots(isFileOfItsOwn(target, options) ? target.path : `${run.cwd}/${USUAL_OUTPUT}`);
   const announces = target.kind === 'file' && !options.report && run.role !== 'child' && addon.isTerminal(2);
   addon.openLog({
     fd,

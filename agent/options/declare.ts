@@ -9,6 +9,8 @@ export interface NumberRange {
   most: number;
   /** The suffixes that may follow the digits, in any letter case, and what each multiplies by. */
   units?: Record<string, number>;
+  /** Words that stand for numbers. With these, the units tell modes apart by their signs, and a number needs one. */
+  words?: Record<string, number>;
 }
 
 export interface Option<Value> {

@@ -8,7 +8,7 @@ import { checkWritable, writeOutput } from '../../report/io/output';
 import { startProgress } from '../../report/io/progress';
 import { renderText } from '../../report/text/render';
 import { printable, printableJson, screenOf } from '../../report/text/terminal';
-import { parseCall } from '../log-flags';
+import { collect, parseCall } from '../log-flags';
 
 interface Flags {
   format: 'text' | 'json';
@@ -17,10 +17,6 @@ interface Flags {
   track?: string[];
   out?: string;
   verbose?: boolean;
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
 }
 
 function describeCommand(): Command {

@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_STACK_DEPTH } from '../../proto/framing';
+import { parseIds, parseQuery } from '../../report/heap/objects';
 import { checkWritable, warn, writeOutput } from '../../report/io/output';
 import { DEFAULT_LOG } from '../../report/log/discover';
 import type { Collector } from '../../report/model/log-reader';
@@ -20,7 +21,7 @@ import { recordCounts } from '../../report/sections/stats';
 import { formatInstant } from '../../report/text/numbers';
 import { renderText } from '../../report/text/render';
 import { printable, printableJson, screenOf } from '../../report/text/terminal';
-import { addFilterFlags, type FilterFlags, loadLogs, parseCall, refuseToOverwriteLog } from '../log-flags';
+import { addFilterFlags, collect, type FilterFlags, loadLogs, parseCall, refuseToOverwriteLog } from '../log-flags';
 
 interface Flags extends FilterFlags {
   format: 'text' | 'json';
@@ -28,6 +29,8 @@ interface Flags extends FilterFlags {
   reports?: Section[];
   traces?: boolean;
   maxframes?: number;
+  find?: string[];
+  track?: string[];
   methodSort: SectionOptions['methodSort'];
   allocSort: SectionOptions['allocSort'];
   countersSort: SectionOptions['countersSort'];
@@ -73,6 +76,8 @@ function describeCommand(): Command {
         .default(DEFAULT_OPTIONS.countersSort),
     );
   return addFilterFlags(command)
+    .option('--find <T:text|S:bytes>', "list the last heapshot's objects by class or by least size", collect)
+    .option('--track <ids>', 'show these objects of the last heapshot, with their referrers and fields', collect)
     .option('-v, --verbose', 'show every row and every detail')
     .option('--debug', 'describe each block on stderr as it is read');
 }
@@ -117,7 +122,10 @@ export async function run(args: string[]): Promise<void> {
     methodSort: flags.methodSort,
     allocSort: flags.allocSort,
     countersSort: flags.countersSort,
+    find: flags.find && parseQuery(flags.find),
+    track: flags.track && parseIds(flags.track),
   };
+  if (options.find || options.track) flags.reports = parseSections('heapshot', flags.reports);
   const report = await loadLogs(
     command.args,
     flags,

@@ -7,6 +7,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
   monoprof::exportCalls(exports);
   monoprof::exportControl(exports);
   monoprof::exportJsCommands(exports);
+  monoprof::exportHeapshots(exports);
   monoprof::exportProcess(exports);
   monoprof::exportEvents(exports);
   return exports;

@@ -7,6 +7,7 @@
 #include "native/core/module_loads.h"
 #include "native/core/setting.h"
 #include "native/events/collectors.h"
+#include "native/heapshot/triggers.h"
 #include "native/posix/immortal.h"
 #include "native/posix/messages.h"
 #include "native/v8/isolate_thread.h"
@@ -91,7 +92,10 @@ void joinAgent(const Napi::CallbackInfo& call) {
   IsolateThread::attach(v8::Isolate::GetCurrent(), toText(call[0]), false);
 }
 
-void guardSignals(const Napi::CallbackInfo&) { guardFatalSignals(); }
+void guardSignals(const Napi::CallbackInfo&) {
+  guardHeapshotSignal();
+  guardFatalSignals();
+}
 
 }  // namespace
 

@@ -14,10 +14,11 @@ EventOption toEventOption(Napi::Object event) {
   if (!event.Get("range").IsObject()) return option;
   const auto range = event.Get("range").As<Napi::Object>();
   option.range = {toInteger(range.Get("least")), toInteger(range.Get("most"))};
-  if (!range.Get("units").IsObject()) return option;
-  const auto units = range.Get("units").As<Napi::Object>();
-  for (const std::string& unit : toTexts(units.GetPropertyNames()))
-    option.range->units[unit] = toInteger(units.Get(unit));
+  for (const auto& [key, numbers] : {std::pair{"units", &option.range->units}, {"words", &option.range->words}}) {
+    if (!range.Get(key).IsObject()) continue;
+    const auto table = range.Get(key).As<Napi::Object>();
+    for (const std::string& name : toTexts(table.GetPropertyNames())) (*numbers)[name] = toInteger(table.Get(name));
+  }
   return option;
 }
 

@@ -12,6 +12,7 @@ void exportAgent(Napi::Object exports);
 void exportCalls(Napi::Object exports);
 void exportControl(Napi::Object exports);
 void exportJsCommands(Napi::Object exports);
+void exportHeapshots(Napi::Object exports);
 void exportProcess(Napi::Object exports);
 void exportEvents(Napi::Object exports);
 

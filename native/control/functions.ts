@@ -16,7 +16,7 @@ export interface EventOption {
   name: string;
   value: number;
   bare: number;
-  range?: { least: number; most: number; units?: Record<string, number> };
+  range?: { least: number; most: number; units?: Record<string, number>; words?: Record<string, number> };
   replaces?: string;
   members?: string[];
 }

@@ -9,21 +9,35 @@ namespace monoprof {
 namespace {
 
 std::optional<int64_t> numberOf(std::string_view text, const EventOption::Range& range) {
+  if (const auto word = range.words.find(std::string(text)); word != range.words.end()) return word->second;
   uint64_t number = 0;
   const auto [digitsEnd, error] = std::from_chars(text.begin(), text.end(), number);
   const auto unit = range.units.find(std::string(digitsEnd, text.end()));
   if (error != std::errc() || (digitsEnd != text.end() && unit == range.units.end())) return std::nullopt;
+  if (digitsEnd == text.end() && !range.words.empty()) return std::nullopt;
   const int64_t factor = digitsEnd == text.end() ? 1 : unit->second;
-  if (number > static_cast<uint64_t>(range.most / factor)) return std::nullopt;
+  if (number > static_cast<uint64_t>(range.most / std::abs(factor))) return std::nullopt;
   const int64_t value = static_cast<int64_t>(number) * factor;
-  return value >= range.least ? std::optional(value) : std::nullopt;
+  return std::abs(value) >= range.least ? std::optional(value) : std::nullopt;
 }
 
 std::string describe(const EventOption::Range& range) {
   std::vector<std::string> units;
   for (const auto& [unit, factor] : range.units) units.push_back(unit);
-  return "a whole number from " + std::to_string(range.least) + " to " + std::to_string(range.most) +
-         (units.empty() ? "" : ", which may end in " + joined(units, " or "));
+  std::string words;
+  for (const auto& [word, value] : range.words) words += word + " or ";
+  return words + "a whole number from " + std::to_string(range.least) + " to " + std::to_string(range.most) +
+         (units.empty() ? "" : (words.empty() ? ", which may end in " : " that ends in ") + joined(units, " or "));
+}
+
+std::string spellingOf(int64_t value, const EventOption::Range& range) {
+  for (const auto& [word, meaning] : range.words) {
+    if (meaning == value) return word;
+  }
+  for (const auto& [unit, factor] : range.units) {
+    if (!range.words.empty() && value / factor > 0) return std::to_string(value / factor) + unit;
+  }
+  return std::to_string(value);
 }
 
 // Follows `applyList` in agent/options/declare.ts.
@@ -121,7 +135,8 @@ std::vector<std::string> OptionTable::namesOn() const {
 std::string OptionTable::spelled() const {
   std::vector<std::string> items;
   for (const EventOption& event : events) {
-    if (event.value != 0) items.push_back(event.name + (event.range ? '=' + std::to_string(event.value) : ""));
+    if (event.value != 0)
+      items.push_back(event.name + (event.range ? '=' + spellingOf(event.value, *event.range) : ""));
   }
   return joined(items, ",");
 }

@@ -13,7 +13,7 @@ namespace monoprof {
 struct EventOption {
   struct Range {
     int64_t least, most;
-    std::map<std::string, int64_t> units;
+    std::map<std::string, int64_t> units, words;
   };
 
   std::string name;

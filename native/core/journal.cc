@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "native/posix/forked.h"
+
 namespace monoprof {
 namespace {
 
@@ -11,6 +13,7 @@ constexpr size_t kMaxOfferedTasks = 8192;
 }  // namespace
 
 void Journal::post(Task task) {
+  if (isForkedCopy) return;
   const std::lock_guard lock(mutex_);
   tasks_.push_back(std::move(task));
   position_.fetch_add(1, std::memory_order_release);

@@ -9,6 +9,7 @@
 #include "native/events/counters.h"
 #include "native/events/stalls.h"
 #include "native/events/waits.h"
+#include "native/heapshot/triggers.h"
 #include "native/sampler/sampler.h"
 
 namespace monoprof {
@@ -24,6 +25,7 @@ void addCollectors(Agent& agent) {
   agent.addCollector<Counters>();
   agent.addCollector<Compilations>();
   agent.addCollector<CallCollector>();
+  agent.addCollector<HeapshotTriggers>();
   // Last, so that the answers that the others give as they finish still go out.
   agent.addCollector<Server>();
 }

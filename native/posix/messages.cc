@@ -8,6 +8,7 @@
 #include <cstdio>
 
 #include "native/posix/clock.h"
+#include "native/posix/forked.h"
 #include "native/posix/immortal.h"
 
 namespace monoprof {
@@ -43,6 +44,7 @@ std::string header(Level level) {
 void configureMessages(MessageSettings chosen) { *settings = std::move(chosen); }
 
 bool wantsMessage(Level level, std::string_view mask) {
+  if (isForkedCopy) return false;
   if (settings->debugProfiler && mask == "profiler") return true;
   return level <= settings->level && std::ranges::find(settings->masks, mask) != settings->masks.end();
 }

@@ -3,6 +3,7 @@
 #include "native/v8/allocations.h"
 #include "native/v8/exception_events.h"
 #include "native/v8/gc_events.h"
+#include "native/v8/heap_snapshots.h"
 #include "native/v8/isolate_counters.h"
 #include "native/v8/loop_events.h"
 #include "native/v8/wait_events.h"
@@ -11,6 +12,8 @@ namespace monoprof {
 
 std::vector<std::unique_ptr<IsolateCollector>> makeIsolateCollectors(v8::Isolate* isolate, JsThread& thread) {
   std::vector<std::unique_ptr<IsolateCollector>> collectors;
+  // First, so that the others are still there while the exit waits for a shot.
+  collectors.push_back(makeHeapSnapshots(isolate, thread));
   collectors.push_back(makeIsolateCounters(isolate, thread));
   // They end in this order, and the last collection of `gcalloc` is one for `gc` to count.
   collectors.push_back(makeAllocations(isolate, thread));

@@ -6,6 +6,7 @@ import { exception } from './exception';
 import { finalization } from './finalization';
 import { gc } from './gc';
 import { header } from './header';
+import { heapshot } from './heapshot';
 import { jit } from './jit';
 import { metadata } from './metadata';
 import { monitor } from './monitor';
@@ -25,6 +26,7 @@ export const SECTIONS: Section[] = [
   exception,
   monitor,
   alloc,
+  heapshot,
   counters,
   jit,
   thread,

@@ -18,8 +18,8 @@ function controlEnv(box) {
   return { MONOPROF_CONTROL_DIR: box.path('sockets') };
 }
 
-async function until(attempt) {
-  for (const deadline = Date.now() + 20_000; Date.now() < deadline; ) {
+async function until(attempt, patienceMs = 20_000) {
+  for (const deadline = Date.now() + patienceMs; Date.now() < deadline; ) {
     const result = await attempt();
     if (result) return result;
     await new Promise((resolve) => setTimeout(resolve, 10));
