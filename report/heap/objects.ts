@@ -56,7 +56,7 @@ export interface Found {
 const DEFAULT_LIMIT = 1000;
 const MAX_VALUE_LENGTH = 200;
 
-const EDGE_WORDS = {
+export const EDGE_WORDS = {
   [EdgeKind.Variable]: 'variable',
   [EdgeKind.Element]: 'element',
   [EdgeKind.Property]: 'property',
@@ -137,7 +137,7 @@ export function findObjects(heap: Heap, { text = '', minBytes = 0 }: Query, limi
 }
 
 /** The node that an edge leaves. */
-function ownerOf({ graph }: Heap, edge: number): number {
+export function ownerOf({ graph }: Heap, edge: number): number {
   let [low, high] = [0, graph.nodeCount - 1];
   while (low < high) {
     const middle = (low + high) >>> 1;

@@ -7,7 +7,7 @@ const { chromium } = require('playwright-core');
 const { printable } = require('../../report/text/terminal');
 const { LogWriter } = require('../support/log-writer');
 const { sandbox } = require('../support/run');
-const { HOSTILE_NAMES, exported, hostileLog, knownLog } = require('./logs');
+const { HOSTILE_NAMES, changedLogs, exported, hostileLog, knownLog } = require('./logs');
 
 const OFFLINE_FLAGS = [
   '--disable-gpu',
@@ -125,6 +125,19 @@ test('a page of very many long names and very deep stacks stays under 5 MB, and 
   t.true(length < 5e6, `${length} bytes`);
   t.is(await shareOf(page, 'deep'), 50);
   t.regex(await page.textContent('.legend'), /frames left out/);
+  t.deepEqual(problems, []);
+});
+
+test('a differential flame graph colours what grew and what is gone', async (t) => {
+  const box = sandbox(t);
+  const files = Object.entries(changedLogs()).map(([name, log]) => box.write(`${name}.mlpd`, log.bytes()));
+  t.like(await box.monoprof(['diff', ...files, '-o', 'diff.html']).done, { code: 0 });
+  const { page, problems } = await open(t, box.path('diff.html'));
+  t.regex(await frame(page, 'parse').getAttribute('fill'), /--worse\) 67%/);
+  await frame(page, 'parse').hover();
+  t.regex(await page.textContent('.details'), /^parse {2}· {2}4.00 s → 6.00 s \(\+2.00 s\)/);
+  await page.getByRole('button', { name: 'CPU time before' }).click();
+  t.regex(await frame(page, 'retry').getAttribute('fill'), /--better\) 100%/);
   t.deepEqual(problems, []);
 });
 

@@ -40,6 +40,24 @@ function hostileLog() {
   return log.end();
 }
 
+/** In another folder and ten lines down, parse takes 2 s more, retry is gone, and draw allocates three times as much. */
+function changedLogs() {
+  const logOf = (cwd, shift, hits, megabytes, pauseMicros) => {
+    const log = new LogWriter({ cwd, events: ['sample', 'gc', 'gcalloc'] });
+    const lines = { main: 1, parse: 4, draw: 8, retry: 12 };
+    const stackOf = (name) => ['main', name].map((one) => ({ name: one, file: `${cwd}/app.js`, line: lines[one] + shift }));
+    for (const [name, count] of Object.entries(hits)) log.sample(stackOf(name), count);
+    for (let id = 1; id <= megabytes; id++) {
+      log.add('allocations', { thread: 100, id, stack: log.stack(stackOf('draw')), sizeBytes: 64, weightBytes: 1 << 20 });
+    }
+    return log.add('collections', { thread: 100, kind: 1, pauseMicros }).end();
+  };
+  return {
+    before: logOf('/v1', 0, { parse: 400, draw: 450, retry: 150 }, 100, 10_000),
+    after: logOf('/v2', 10, { parse: 600, draw: 450 }, 300, 40_000),
+  };
+}
+
 /** Exports output.mlpd, and gives the file's bytes. */
 async function exported(box, format, ...flags) {
   const file = `exported.${format}`;
@@ -48,4 +66,4 @@ async function exported(box, format, ...flags) {
   return fs.readFileSync(box.path(file));
 }
 
-module.exports = { HOSTILE_NAMES, KNOWN_SELF_MS, WORKER, exported, hostileLog, knownLog };
+module.exports = { HOSTILE_NAMES, KNOWN_SELF_MS, WORKER, changedLogs, exported, hostileLog, knownLog };
