@@ -1,7 +1,7 @@
 /** Says which file of one run is which file of another, when the program lay in different folders. */
 import { entryOf } from '../model/arrays';
+import { packageOf as installedPackageOf } from '../sections/metadata';
 
-const PACKAGE = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/;
 /** A name that this many files share says nothing about any of them. */
 const MAX_SHARING = 8;
 
@@ -10,7 +10,7 @@ export type FileContents = Map<string, Set<string>>;
 
 /** Files of different packages are never the same. */
 export function packageOf(file: string): string {
-  return file.startsWith('node:') ? 'node:' : (PACKAGE.exec(file)?.[1] ?? '');
+  return file.startsWith('node:') ? 'node:' : (installedPackageOf(file) ?? '');
 }
 
 /** Whether a function's name tells it from others: "(anonymous)" does not. */

@@ -54,7 +54,7 @@ export class CallAccumulator implements Accumulator<CallData> {
 
   measures(): Measure[] {
     return [
-      { name: 'time', title: 'Wall time', unit: 'nanoseconds', tree: this.nanos.tree(this.run) },
+      { name: 'time', title: 'Time in calls', unit: 'nanoseconds', tree: this.nanos.tree(this.run) },
       { name: 'calls', title: 'Calls', unit: 'count', tree: this.counts.tree(this.run) },
     ];
   }

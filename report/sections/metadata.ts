@@ -30,7 +30,7 @@ export interface MetadataData {
   packages: { name: string; modules: number }[];
 }
 
-function packageOf(file: string): string | null {
+export function packageOf(file: string): string | null {
   return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//sy.exec(file)?.[1] ?? null;
 }
 

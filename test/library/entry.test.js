@@ -1,16 +1,8 @@
 // `monoprof/log` as a user's project sees it.
-const fs = require('node:fs');
 const test = require('ava');
 const { LogWriter } = require('../support/log-writer');
-const { root, sandbox } = require('../support/run');
-
-function project(t) {
-  const box = sandbox(t);
-  fs.mkdirSync(box.path('node_modules'));
-  fs.symlinkSync(root, box.path('node_modules/monoprof'));
-  box.write('output.mlpd', new LogWriter().sample(['main', 'hot'], 3).end().bytes());
-  return box;
-}
+const { root } = require('../support/run');
+const { project } = require('./project');
 
 const USE = `
 async function names(): Promise<string[]> {
@@ -26,6 +18,7 @@ names().then((found) => console.log(found.join()));`;
 
 test('it loads, with its types, through both require and import', async (t) => {
   const box = project(t);
+  box.write('output.mlpd', new LogWriter().sample(['main', 'hot'], 3).end().bytes());
   for (const file of ['a.cts', 'b.mts']) box.write(file, `import { readEvents } from 'monoprof/log';${USE}`);
   const flags = ['--strict', '--module', 'node16', '--lib', 'es2022', '--types', 'node', '--skipDefaultLibCheck'];
   const tsc = [require.resolve('typescript/bin/tsc'), ...flags, '--typeRoots', `${root}/node_modules/@types`];
