@@ -31,9 +31,10 @@ function describeCommand(): Command {
     .argument('<before>', 'the earlier log')
     .argument('<after>', 'the later log')
     .addOption(
-      new Option('--format <format>', "html is a differential flame graph (default: by the file's name, or text)").choices(
-        FORMATS,
-      ),
+      new Option(
+        '--format <format>',
+        "html is a differential flame graph (default: by the file's name, or text)",
+      ).choices(FORMATS),
     )
     .option('-o, --out <file>', 'write to this file instead of stdout')
     .option('--fail-above <percent>', 'exit with 1 if anything got worse by more, and beyond the noise', parsePercent)

@@ -98,7 +98,9 @@ export function compare(
   const ids = [...new Set([...later.ids(), ...earlier.ids()])];
   // Only an amount that is large enough to get a verdict is a test, and a total that is all self is the same test.
   const tested = ids.flatMap((id) => {
-    const sums = (['self', 'total'] as const).map((amount) => earlier.of(id, amount).weight + later.of(id, amount).weight);
+    const sums = (['self', 'total'] as const).map(
+      (amount) => earlier.of(id, amount).weight + later.of(id, amount).weight,
+    );
     return [...new Set(sums)].filter((sum) => sum >= least);
   });
   const deviations = deviationsFor(tested.length);
@@ -108,7 +110,10 @@ export function compare(
       const [self, total] = (['self', 'total'] as const).map((amount) =>
         changeOf(earlier.of(id, amount), later.of(id, amount), deviations),
       );
-      return [id, { ...joint.functions.all[id], earlier: was ? { file: was.file, line: was.line } : null, self, total }];
+      return [
+        id,
+        { ...joint.functions.all[id], earlier: was ? { file: was.file, line: was.line } : null, self, total },
+      ];
     }),
   );
   const functions = [...rows.values()].sort(

@@ -1,9 +1,8 @@
 import { isUnrecorded, type Report, sectionNamed } from '../report';
 import type { GcData } from '../sections/gc';
-import type { StallData } from '../sections/stall';
 import type { Side } from './joint';
 
-export const PAUSE_SECTIONS = ['gc', 'stall'];
+export const PAUSE_SECTIONS = ['gc'];
 
 interface Pauses {
   count: number;
@@ -12,22 +11,18 @@ interface Pauses {
 }
 
 export interface PauseChange extends Record<Side, Pauses> {
-  kind: 'minor' | 'major' | 'stall';
+  kind: 'minor' | 'major';
 }
 
 function pausesOf({ data }: Report, kind: PauseChange['kind']): Pauses {
-  if (kind === 'stall') {
-    const { stalls, totalMs } = data.stall as StallData;
-    return { count: stalls.length, totalMs, maxMs: stalls[0]?.durationMs ?? 0 };
-  }
   const { count, totalMs, maxMs } = (data.gc as GcData)[kind];
   return { count, totalMs, maxMs };
 }
 
 /** The kinds that both runs recorded, and that occurred in either. */
 export function comparePauses(before: Report, after: Report): PauseChange[] {
-  return (['minor', 'major', 'stall'] as const)
-    .filter((kind) => ![before, after].some((one) => isUnrecorded(one, sectionNamed(kind === 'stall' ? kind : 'gc'))))
+  return (['minor', 'major'] as const)
+    .filter(() => ![before, after].some((one) => isUnrecorded(one, sectionNamed('gc'))))
     .map((kind) => ({ kind, before: pausesOf(before, kind), after: pausesOf(after, kind) }))
     .filter((change) => change.before.count + change.after.count > 0);
 }

@@ -18,7 +18,11 @@ function readScript(file: string): Script | undefined {
     const stats = fs.statSync(file);
     if (!stats.isFile() || stats.size > MAX_SOURCE_BYTES) return undefined;
     const text = fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
-    const lenient = { allowReturnOutsideFunction: true, allowImportExportEverywhere: true, allowAwaitOutsideFunction: true };
+    const lenient = {
+      allowReturnOutsideFunction: true,
+      allowImportExportEverywhere: true,
+      allowAwaitOutsideFunction: true,
+    };
     const breaks = Array.from(text.matchAll(/\r\n|[\n\r\u2028\u2029]/g), (match) => match.index + match[0].length);
     return { program: parse(text, { ecmaVersion: 'latest', ...lenient }), lineStarts: [0, ...breaks] };
   } catch {
@@ -38,7 +42,8 @@ function pathTo(program: AnyNode, offset: number): AnyNode[] {
 /** V8 names a function that was assigned to a member after it, as in "Cart.total". */
 function calleeByName({ name, kind }: FunctionInfo): Callee {
   const [, owner = '', member = name] = (kind === 'js' && /^([\w$.]+)\.([\w$#]+)$/.exec(name)) || [];
-  if (owner !== '') return { name: member, owner: owner.replace(/^(module\.)?exports\.?|^module$/, ''), constructs: false };
+  if (owner !== '')
+    return { name: member, owner: owner.replace(/^(module\.)?exports\.?|^module$/, ''), constructs: false };
   const constructs = kind === 'js' && /^\p{Lu}/u.test(name);
   return { name: name === '(anonymous)' ? '' : name, owner: constructs ? name : '', constructs };
 }
@@ -52,10 +57,13 @@ function identifierOf(node: AnyNode | null | undefined): string {
 /** The class or object of which the function at the end of `path` is a member called `name`. */
 function ownerOf(path: AnyNode[], name: string): string {
   const member = path[path.length - 2];
-  if (member === undefined || !('key' in member) || identifierOf(member.key) !== name.replace(/^[gs]et /, '')) return '';
+  if (member === undefined || !('key' in member) || identifierOf(member.key) !== name.replace(/^[gs]et /, ''))
+    return '';
   const at = path.length - (member.type === 'Property' ? 3 : 4);
   // A variable's name comes first, since bundlers rename a class that refers to itself.
-  const named = [path[at - 1], path[at]].filter(({ type }) => type === 'VariableDeclarator' || type.startsWith('Class'));
+  const named = [path[at - 1], path[at]].filter(
+    ({ type }) => type === 'VariableDeclarator' || type.startsWith('Class'),
+  );
   return named.map((node) => ('id' in node ? identifierOf(node.id) : '')).find(Boolean) ?? '';
 }
 

@@ -99,7 +99,8 @@ class CodeModel {
       ['liveBytes', this.treeOf('alloc', 'live')],
       ['calls', this.treeOf('call', 'calls')],
     ] as const;
-    for (const [cost, tree] of others) for (const { id, self } of tree.functions('self')) this.functionOf(id)[cost] = self;
+    for (const [cost, tree] of others)
+      for (const { id, self } of tree.functions('self')) this.functionOf(id)[cost] = self;
   }
 
   private treeOf(section: string, measure: string): WeightedTree {
@@ -112,7 +113,9 @@ class CodeModel {
       const owner = info.file.startsWith('node:') ? 'node' : info.kind === 'native' ? null : packageOf(info.file);
       const costs = { selfMs: 0, totalMs: 0, allocatedBytes: 0, liveBytes: 0, calls: 0 };
       const callers = () =>
-        this.time.callers(id).map(([caller, micros]) => ({ function: this.functionOf(caller), totalMs: micros / 1000 }));
+        this.time
+          .callers(id)
+          .map(([caller, micros]) => ({ function: this.functionOf(caller), totalMs: micros / 1000 }));
       // Not enumerable, so that printing a function neither reads its file nor shows these.
       const one = Object.defineProperties({ ...info, package: owner, ...costs } as ProfiledFunction, {
         className: { get: (): string | null => this.calleeOf(one).owner || null },
@@ -136,7 +139,9 @@ class CodeModel {
     const { cwd } = this.report.data.header as HeaderData;
     const needsNames = spec.items.some(({ kind }) => kind === 'class' || kind === 'method');
     const anyone: Callee = { name: '', owner: '', constructs: false };
-    return functions.filter((one) => selectorFor(spec, sourceFileOf(one), cwd)?.(needsNames ? this.calleeOf(one) : anyone).length);
+    return functions.filter(
+      (one) => selectorFor(spec, sourceFileOf(one), cwd)?.(needsNames ? this.calleeOf(one) : anyone).length,
+    );
   }
 
   /** The lists of groups are made at their first use. */

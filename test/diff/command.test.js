@@ -67,7 +67,11 @@ test('logs that cannot be compared, and wrong calls, say why', async (t) => {
   });
   const cases = [
     [['cpu.mlpd', 'wall.mlpd'], 1, /cpu.mlpd has CPU time and wall.mlpd wall time/],
-    [['cpu.mlpd', 'none.mlpd', '--fail-above', '5'], 1, /none.mlpd has no samples. Record them with --profile=log:sample/],
+    [
+      ['cpu.mlpd', 'none.mlpd', '--fail-above', '5'],
+      1,
+      /none.mlpd has no samples. Record them with --profile=log:sample/,
+    ],
     [['cpu.mlpd', 'cpu.mlpd', '--data', 'alloc'], 1, /--profile=log:gcalloc. It has --data sample/],
     [['cpu.mlpd'], 2, /missing required argument 'after'/],
     [['cpu.mlpd', 'cpu.mlpd', '--fail-above', 'ten'], 2, /Give a percentage/],

@@ -25,7 +25,12 @@ test('files are matched across folders by the longest ending, and never across p
 });
 
 test('a renamed file is known by its functions, and a moved function by its name', (t) => {
-  const bundles = (one, two) => [`a /${one}.js:1`, `(anonymous) /${one}.js:5`, `b /${two}.js:1`, `(anonymous) /${two}.js:5`];
+  const bundles = (one, two) => [
+    `a /${one}.js:1`,
+    `(anonymous) /${one}.js:5`,
+    `b /${two}.js:1`,
+    `(anonymous) /${two}.js:5`,
+  ];
   t.deepEqual(matches(bundles('x.1f', 'y.2e'), bundles('x.9c', 'y.7d')), bundles('x.9c', 'y.7d'));
   t.deepEqual(matches(['a /a.js:1', 'b /a.js:9', 'c /a.js:20'], ['a /a.js:1', 'b /util.js:3']), [
     'a /a.js:1',
@@ -38,6 +43,9 @@ test('namesakes follow the lines around them', (t) => {
   t.deepEqual(matches(anonymous(10, 20), anonymous(20, 30)), anonymous(20, 30));
   t.is(matches(anonymous(10, 20), anonymous(5, 10))[0], '(anonymous) /a.js:10');
   const moved = ['top /a.js:1', ...anonymous(3), 'low /a.js:60', ...anonymous(62)];
-  t.deepEqual(matches(['top /a.js:1', ...anonymous(3), 'low /a.js:10', ...anonymous(12)], [...moved, ...anonymous(12)]), moved);
+  t.deepEqual(
+    matches(['top /a.js:1', ...anonymous(3), 'low /a.js:10', ...anonymous(12)], [...moved, ...anonymous(12)]),
+    moved,
+  );
   t.deepEqual(matches(anonymous('1:100', '1:900'), anonymous('1:110', '1:500', '1:905')), anonymous('1:110', '1:905'));
 });

@@ -27,7 +27,11 @@ const failures = (all) => all.filter(({ passed }) => !passed).length;
 const naming = (all, name) => all.filter(({ regressions }) => regressions[0]?.function.name === name).length;
 
 test('runs of the same program pass, short or long, even when no growth is allowed', async (t) => {
-  for (const trueMs of [{ a: 30, b: 20 }, { a: 600, b: 300, c: 100 }, { hot: 10_000, warm: 3000, ...SMALL }]) {
+  for (const trueMs of [
+    { a: 30, b: 20 },
+    { a: 600, b: 300, c: 100 },
+    { hot: 10_000, warm: 3000, ...SMALL },
+  ]) {
     t.is(failures(await gates(t, trueMs, trueMs, { failAbove: 0 })), 0);
   }
 });

@@ -33,7 +33,10 @@ test("every format has the report's allocations and calls", async (t) => {
 
   const live = await exported(box, 'pprof', '--data', 'alloc', '--measure', 'live');
   t.deepEqual(decodePprof(live).types, ['alloc_objects/count', 'alloc_space/bytes', 'inuse_space/bytes']);
-  t.deepEqual(READERS.pprof(live), sumsByName(alloc.sites, (site) => site.liveBytes));
+  t.deepEqual(
+    READERS.pprof(live),
+    sumsByName(alloc.sites, (site) => site.liveBytes),
+  );
   const { endTime } = JSON.parse(await exported(box, 'cpuprofile', '--data', 'call'));
   t.true(Math.abs(endTime - call.totalMs * 1000) <= 0.5);
 });

@@ -45,10 +45,17 @@ function changedLogs() {
   const logOf = (cwd, shift, hits, megabytes, pauseMicros) => {
     const log = new LogWriter({ cwd, events: ['sample', 'gc', 'gcalloc'] });
     const lines = { main: 1, parse: 4, draw: 8, retry: 12 };
-    const stackOf = (name) => ['main', name].map((one) => ({ name: one, file: `${cwd}/app.js`, line: lines[one] + shift }));
+    const stackOf = (name) =>
+      ['main', name].map((one) => ({ name: one, file: `${cwd}/app.js`, line: lines[one] + shift }));
     for (const [name, count] of Object.entries(hits)) log.sample(stackOf(name), count);
     for (let id = 1; id <= megabytes; id++) {
-      log.add('allocations', { thread: 100, id, stack: log.stack(stackOf('draw')), sizeBytes: 64, weightBytes: 1 << 20 });
+      log.add('allocations', {
+        thread: 100,
+        id,
+        stack: log.stack(stackOf('draw')),
+        sizeBytes: 64,
+        weightBytes: 1 << 20,
+      });
     }
     return log.add('collections', { thread: 100, kind: 1, pauseMicros }).end();
   };

@@ -49,7 +49,9 @@ test('it reads no faster than it is consumed, and closes the file when the loop 
   for (let i = 0; i < 100; i++) log.sample(['main'], 2000).flush();
   const file = sandbox(t).write('a.mlpd', log.end().bytes());
   const descriptors = () =>
-    fs.readdirSync('/proc/self/fd').filter((fd) => fs.existsSync(`/proc/self/fd/${fd}`) && fs.readlinkSync(`/proc/self/fd/${fd}`) === file);
+    fs
+      .readdirSync('/proc/self/fd')
+      .filter((fd) => fs.existsSync(`/proc/self/fd/${fd}`) && fs.readlinkSync(`/proc/self/fd/${fd}`) === file);
   t.plan(2);
   for await (const _ of readEvents(file, { types: ['sample'] })) {
     const position = /pos:\s*(\d+)/.exec(fs.readFileSync(`/proc/self/fdinfo/${descriptors()[0]}`, 'utf8'))[1];

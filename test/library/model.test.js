@@ -52,7 +52,10 @@ onEachNode(test, 'packages, modules, classes and functions are found by callspec
   t.deepEqual(Object.fromEntries(classes), { Cart: 6, Till: 2, clerk: 1 });
 
   box.write('shop.js', SHOP.replace('Cart {', 'Cart { /* changed */\n'));
-  t.deepEqual(called((await readProfile(box.path('output.mlpd'))).find('T:Cart')).map(({ name }) => name), ['Cart']);
+  t.deepEqual(
+    called((await readProfile(box.path('output.mlpd'))).find('T:Cart')).map(({ name }) => name),
+    ['Cart'],
+  );
 });
 
 test('heap objects have their class, size, fields, strings and referrers', async (t) => {
@@ -67,7 +70,10 @@ test('heap objects have their class, size, fields, strings and referrers', async
   const heap = await readHeap(box.path('app.heapsnapshot'));
   const [session, ...others] = heap.objects('Session');
   t.deepEqual(others, []);
-  t.like(heap.classes.find(({ name }) => name === 'Session'), { count: 1, bytes: session.bytes });
+  t.like(
+    heap.classes.find(({ name }) => name === 'Session'),
+    { count: 1, bytes: session.bytes },
+  );
   const tags = session.field('tags');
   t.is(tags.field(0).value, 'ada has a long concatenated tag');
   t.true(session.retained >= session.bytes + tags.retained);
