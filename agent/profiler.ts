@@ -13,6 +13,8 @@ export interface Context {
 export interface Profiler {
   /** Throws a UsageError if `open` would fail, and changes nothing. The launcher calls only this. */
   check?(context: Context): void;
+  /** The command that the launcher is to run in place of the user's. */
+  wrapCommand?(argv: string[], run: Run): string[];
   /** Once in a process, before the agent thread starts. A UsageError stops the run. */
   open?(context: Context): void;
   /** On each JavaScript thread, once the agent runs there and before the program does. */

@@ -10,6 +10,8 @@ import type { Profiler } from './profiler';
 
 const USUAL_PROFILE = 'log:sample,gc';
 
+const coverage = () => require('./coverage/profiler') as typeof import('./coverage/profiler');
+
 function noProfiler(lists: string[]): Profiler {
   parseOptions('none', {}, lists);
   return {};
@@ -18,6 +20,7 @@ function noProfiler(lists: string[]): Profiler {
 /** Each gets the text after the colon of every `--profile` that names it. All but `log` load lazily. */
 const PROFILERS = new Map<string, (lists: string[]) => Profiler>([
   ['log', logProfiler],
+  ['coverage', (lists) => coverage().coverageProfiler(lists)],
   ['none', noProfiler],
 ]);
 
@@ -27,7 +30,7 @@ export function chooseProfilers(words: string[]): Profiler[] {
   const listsByName = new Map<string, string[]>();
   const isChosen = switches['--profile'].length > 0 || switches['--trace'] !== undefined;
   for (const profile of isChosen ? switches['--profile'] : [USUAL_PROFILE]) {
-    const [name, ...list] = profile.split(':');
+    const [name, ...list] = (/^cov(:|$)/.test(profile) ? coverage().fromOlderSpelling(profile) : profile).split(':');
     // `none` takes back what came before it, such as the options of MONO_ENV_OPTIONS.
     if (name === 'none') listsByName.clear();
     listsByName.set(name, [...(listsByName.get(name) ?? []), list.join(':')]);

@@ -37,12 +37,13 @@ export function launch(args: string[], toolNames: string[]): never {
   const optionCount = end < 0 ? args.length : end;
   const words = [...environmentOptions(), ...args.slice(0, optionCount)];
   const profilers = chooseProfilers(words);
-  const argv = commandOf(args.slice(optionCount), toolNames);
+  const command = commandOf(args.slice(optionCount), toolNames);
 
   const addon = loadAddon();
   const run = newRun();
   checkMessageSettings(run);
   for (const profiler of profilers) profiler.check?.({ addon, run, isFirstThread: true });
+  const argv = profilers.reduce((inner, profiler) => profiler.wrapCommand?.(inner, run) ?? inner, command);
 
   const env: NodeJS.ProcessEnv = { ...process.env, MONOPROF_ENV_OPTIONS: words.map(quoteWord).join(' ') };
   passOn(run, env, process.pid);

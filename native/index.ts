@@ -4,6 +4,7 @@ import type { CallsAddon } from './calls';
 import type { ControlFunctions } from './control/functions';
 import type { EventFunctions } from './event-functions';
 import type { HeapshotFunctions } from './heapshot';
+import type { CoverageFunctions } from './coverage';
 import { ADDONS_FOLDER } from './paths';
 
 export interface Command {
@@ -46,7 +47,7 @@ export interface LogSettings {
   closingLine?: string;
 }
 
-export interface Addon extends CallsAddon, ControlFunctions, EventFunctions, HeapshotFunctions {
+export interface Addon extends CallsAddon, ControlFunctions, CoverageFunctions, EventFunctions, HeapshotFunctions {
   /** Becomes the command, with the descriptors that this process inherited. */
   execute(command: Command): never;
   /** Takes an exclusive lock that lasts while the descriptor is open. False if another process has it. */

@@ -5,6 +5,7 @@
 import type { InspectorNotification } from 'node:inspector';
 import Inspector from 'inspector-api';
 import { Failure } from '../../proto/errors';
+import { announceClosing } from './closing';
 
 /** The types of parameters and results are in node:inspector, as `Debugger.PausedEventDataType` is. */
 export interface Session {
@@ -31,6 +32,9 @@ export function openSession(): Session {
     on<Params>(notification: string, listener: (params: Params) => void): void {
       session.on(notification, ({ params }: InspectorNotification<Params>) => listener(params));
     },
-    close: () => session.disconnect(),
+    close(): void {
+      announceClosing();
+      session.disconnect();
+    },
   };
 }

@@ -8,6 +8,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
   monoprof::exportControl(exports);
   monoprof::exportJsCommands(exports);
   monoprof::exportHeapshots(exports);
+  monoprof::exportCoverage(exports);
   monoprof::exportProcess(exports);
   monoprof::exportEvents(exports);
   return exports;

@@ -13,6 +13,7 @@ void exportCalls(Napi::Object exports);
 void exportControl(Napi::Object exports);
 void exportJsCommands(Napi::Object exports);
 void exportHeapshots(Napi::Object exports);
+void exportCoverage(Napi::Object exports);
 void exportProcess(Napi::Object exports);
 void exportEvents(Napi::Object exports);
 

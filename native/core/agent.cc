@@ -7,6 +7,7 @@
 #include <cerrno>
 
 #include "native/core/event_loop.h"
+#include "native/core/last_work.h"
 #include "native/core/module_loads.h"
 #include "native/posix/immortal.h"
 #include "native/posix/messages.h"
@@ -83,7 +84,9 @@ void Agent::run() {
     }
     eventLoop().runOnce(std::min(nextTick, nextFlush));
   }
+  if (endCause_ != 0) startLastWork();
   close();
+  awaitLastWork();
   finished_ = 1;
   syscall(SYS_futex, &finished_, FUTEX_WAKE_PRIVATE, INT32_MAX);
 }

@@ -6,6 +6,7 @@
 #include <cerrno>
 
 #include "native/core/agent.h"
+#include "native/core/last_work.h"
 #include "native/posix/immortal.h"
 
 namespace monoprof {
@@ -15,6 +16,7 @@ namespace {
 constexpr Micros kTimeout = 800 * kMillisecond;
 constexpr Micros kWaitSlice = 100 * kMillisecond;
 constexpr Micros kRunSlice = 200;
+constexpr Micros kLastWorkSlice = 5 * kMillisecond;
 
 struct sigaction earlier[NSIG];
 std::atomic<Micros> deadline = 0;
@@ -28,9 +30,12 @@ bool waitedEnough(int signal, const siginfo_t& info) {
   // A program that signals itself holds no lock, and must not get past that line.
   const bool isOwn = info.si_code != SI_TIMER && info.si_pid == getpid();
   const Micros rest = elapsed(now(), deadline);
-  if (agent().awaitFinish(isOwn ? rest : std::min(rest, kWaitSlice)) || now() >= deadline) return true;
+  // This thread may have last work to do, which it cannot while it waits here.
+  const bool mustRun = isLastWorkPending();
+  const Micros wait = mustRun ? 0 : isOwn ? rest : std::min(rest, kWaitSlice);
+  if (agent().awaitFinish(wait) || now() >= deadline) return true;
   if (!comeBack->create(CLOCK_MONOTONIC, currentThreadId(), signal, 0)) return true;
-  comeBack->repeatEvery(kRunSlice);
+  comeBack->repeatEvery(mustRun ? kLastWorkSlice : kRunSlice);
   return false;
 }
 
