@@ -11,7 +11,7 @@ import type { Run } from './run';
 export const LEVELS = ['error', 'critical', 'warning', 'message', 'info', 'debug'] as const;
 export type Level = (typeof LEVELS)[number];
 
-const MASKS = ['asm', 'dll', 'gc', 'profiler'] as const;
+const MASKS = ['aot', 'asm', 'dll', 'gc', 'profiler'] as const;
 export type Mask = (typeof MASKS)[number];
 
 function choose(variable: Variable, word: string, valid: readonly string[]): string {

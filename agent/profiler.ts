@@ -23,4 +23,6 @@ export interface Profiler {
   readonly debug?: boolean;
   /** Asks for the calls of these functions to be counted. */
   readonly callspec?: string;
+  /** It needs no agent thread. If no profiler does, and no messages are asked for, none is started. */
+  readonly standsAlone?: boolean;
 }

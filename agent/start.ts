@@ -1,6 +1,7 @@
 /** Starts the agent in this process, or joins the one that another thread has started. */
 import type { Addon } from '../native';
 import { ADDONS_FOLDER, BUNDLES_FOLDER } from '../native/paths';
+import { LINK } from './api/link';
 import { LEVELS, readMessageSettings } from './messages';
 import { environmentOptions } from './options/variables';
 import type { Context } from './profiler';
@@ -19,6 +20,11 @@ function threadName(addon: Addon): string {
   return `worker ${(require('node:worker_threads') as typeof import('node:worker_threads')).threadId}`;
 }
 
+function offerLink(addon: Addon): void {
+  const value = () => (require('./api/agent-side') as typeof import('./api/agent-side')).makeLink(addon);
+  Object.defineProperty(process, LINK, { value });
+}
+
 export function startAgent(addon: Addon, run: Run): void {
   const words = environmentOptions();
   const profilers = chooseProfilers(words);
@@ -29,6 +35,11 @@ export function startAgent(addon: Addon, run: Run): void {
   );
   addon.setMessages(messages);
   for (const profiler of profilers) profiler.check?.(context);
+  if (messages.level === 0 && profilers.every(({ standsAlone }) => standsAlone)) {
+    passOn(run, process.env);
+    for (const profiler of profilers) profiler.start?.(context);
+    return;
+  }
   for (const profiler of profilers) profiler.open?.(context);
 
   const shared: Shared = { words, run };
@@ -37,6 +48,7 @@ export function startAgent(addon: Addon, run: Run): void {
     ownFolders: [BUNDLES_FOLDER, ADDONS_FOLDER],
     shared: JSON.stringify(shared),
   });
+  offerLink(addon);
   addon.message(LEVELS.indexOf('debug'), 'profiler', `started in process ${process.pid} with: ${words.join(' ')}`);
   passOn(run, process.env);
   // Node's own listener comes first, and has by then given the signal back to the default.
@@ -49,5 +61,6 @@ export function startAgent(addon: Addon, run: Run): void {
 export function joinAgent(addon: Addon, sharedText: string): void {
   const { words, run }: Shared = JSON.parse(sharedText);
   addon.joinAgent(threadName(addon));
+  offerLink(addon);
   for (const profiler of chooseProfilers(words)) profiler.start?.({ addon, run, isFirstThread: false });
 }

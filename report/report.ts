@@ -80,7 +80,7 @@ export function viewOf(report: Report, section: Section): View {
   const data = report.data[name];
   if (!recording?.isEmpty(data)) return { heading, ...section.view(data, report.options) };
   const summary = isUnrecorded(report, section)
-    ? `not recorded. Record ${recording.events} with --profile=log:${recording.options[0]}`
+    ? `not recorded. Record ${recording.events} with ${recording.how ?? `--profile=log:${recording.options[0]}`}`
     : `no ${recording.events}`;
   return { heading, summary, parts: [] };
 }

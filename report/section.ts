@@ -35,6 +35,8 @@ export interface Section<Data = unknown> {
   recording?: {
     /** The log profiler's options that record them, the usual one first. */
     options: string[];
+    /** What records them, if no option does. */
+    how?: string;
     /** A plural noun. */
     events: string;
     isEmpty(data: Data): boolean;

@@ -20,6 +20,7 @@ export function programFacts(run: Run): ProgramFacts {
 /** It comes before the other profilers. */
 export function controlProfiler(hasSocket: boolean): Profiler {
   return {
+    standsAlone: true,
     open({ addon, run }) {
       const folder = hasSocket ? (chosenControlFolder(run.cwd) ?? usualControlFolder(ownUid())) : undefined;
       addon.describeProgram(programFacts(run), folder);

@@ -39,9 +39,23 @@ const attach: Option<string> = {
   },
 };
 
+const aot: Option<string | undefined> = {
+  help: 'Start faster, from what --profile=aot has recorded',
+  absent: undefined,
+  value: {
+    placeholder: 'profile=FILE',
+    parse(given) {
+      const [name, file] = splitAssignment(unwrap(given));
+      if (name === 'profile' && file) return unwrap(file);
+      throw new UsageError('expected profile=FILE, as in --aot=profile=output.aotprofile');
+    },
+  },
+};
+
 export const SWITCHES = {
   '--profile': profile,
   '--trace': trace,
+  '--aot': aot,
   '--attach': attach,
   '--version': flag('Print the version'),
   '--help': flag('Print this help'),

@@ -5,10 +5,12 @@ namespace {
 Napi::Object initialize(Napi::Env, Napi::Object exports) {
   monoprof::exportAgent(exports);
   monoprof::exportCalls(exports);
+  monoprof::exportAot(exports);
   monoprof::exportControl(exports);
   monoprof::exportJsCommands(exports);
   monoprof::exportHeapshots(exports);
   monoprof::exportCoverage(exports);
+  monoprof::exportLibrary(exports);
   monoprof::exportProcess(exports);
   monoprof::exportEvents(exports);
   return exports;

@@ -10,10 +10,12 @@ namespace monoprof {
 // Each file of functions adds its own to the addon's exports.
 void exportAgent(Napi::Object exports);
 void exportCalls(Napi::Object exports);
+void exportAot(Napi::Object exports);
 void exportControl(Napi::Object exports);
 void exportJsCommands(Napi::Object exports);
 void exportHeapshots(Napi::Object exports);
 void exportCoverage(Napi::Object exports);
+void exportLibrary(Napi::Object exports);
 void exportProcess(Napi::Object exports);
 void exportEvents(Napi::Object exports);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "native/core/agent.h"
+#include "native/core/subscriptions.h"
 #include "native/posix/immortal.h"
 #include "native/posix/messages.h"
 
@@ -32,6 +33,7 @@ void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlde
   if (const Level level = isInternal ? Level::kDebug : Level::kInfo; !isOlder && wantsMessage(level, "asm")) {
     message(level, "asm", "loaded " + script->file());
   }
+  if (!isOlder && !isInternal && hasSubscribers(Topic::kModule)) publish(thread, {Topic::kModule, now(), script->file()});
   agent().journal().offer([=, moment = isOlder ? 0 : now()](Recorder& recorder) {
     const pb::ModuleKind kind = isInternal ? pb::ModuleKind::kInternal : pb::ModuleKind::kScript;
     recorder.log.add(pb::Block::kModules, moduleRecord(recorder.log, kind, moment, script->file())

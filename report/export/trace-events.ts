@@ -16,6 +16,9 @@ const DRAWERS: Drawers = {
     const amount = value ?? 0;
     trace.counter(pid, title, timeMs, unit === 'share' ? { percent: amount * 100 } : { [unit]: amount });
   },
+  mark(trace, { type, pid, thread, timeMs, name, source }) {
+    trace.instant(trace.row(pid, thread.id), type, name, timeMs, { source });
+  },
   switch(trace, { type, pid, timeMs, cause, ...args }) {
     trace.instant(trace.row(pid, pid ?? 0), type, cause, timeMs, args);
   },

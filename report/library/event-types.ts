@@ -117,6 +117,13 @@ export interface SwitchEvent extends OfProcess<'switch'> {
   sampleHz: number;
 }
 
+/** A moment that the program or a custom profiler has named. */
+export interface MarkEvent extends OfThread<'mark'> {
+  name: string;
+  /** The custom profiler's name. Empty for the program. */
+  source: string;
+}
+
 export interface ModuleEvent extends OfProcess<'module'> {
   /** Null for a shared library. */
   thread: EventThread | null;
@@ -152,6 +159,7 @@ export interface DamageEvent {
 export type LogEvent =
   | ProcessEvent
   | SwitchEvent
+  | MarkEvent
   | ThreadEvent
   | SampleEvent
   | CallEvent

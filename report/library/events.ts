@@ -15,6 +15,7 @@ import {
   moduleEvents,
   noticeEvents,
   processEvents,
+  markEvents,
   switchEvents,
   threadEvents,
 } from './process-events';
@@ -23,6 +24,7 @@ import {
 const DECODERS: Record<Exclude<EventType, 'damage'>, (out: Decoding) => Decoder> = {
   process: processEvents,
   switch: switchEvents,
+  mark: markEvents,
   thread: threadEvents,
   module: moduleEvents,
   sample: sampleEvents,

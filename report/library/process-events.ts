@@ -87,6 +87,17 @@ export function endEvents(out: Decoding): Decoder {
   };
 }
 
+export function markEvents(out: Decoding): Decoder {
+  return {
+    add({ marks }, context) {
+      for (const { thread, timeMicros, name, source } of marks) {
+        const common = out.kept(context, thread, timeMicros);
+        if (common) out.emit({ type: 'mark', ...common, name, source });
+      }
+    },
+  };
+}
+
 export function switchEvents(out: Decoding): Decoder {
   // Each segment states the latest one again.
   const latest = new Map<Log, string>();

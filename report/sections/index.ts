@@ -8,6 +8,7 @@ import { gc } from './gc';
 import { header } from './header';
 import { heapshot } from './heapshot';
 import { jit } from './jit';
+import { marks } from './marks';
 import { metadata } from './metadata';
 import { monitor } from './monitor';
 import { sample } from './sample';
@@ -29,6 +30,7 @@ export const SECTIONS: Section[] = [
   heapshot,
   counters,
   jit,
+  marks,
   thread,
   metadata,
   stats,
