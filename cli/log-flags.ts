@@ -5,11 +5,9 @@ import { UsageError } from '../proto/errors';
 import { warn } from '../report/io/output';
 import { type Progress, startProgress } from '../report/io/progress';
 import type { LoadOptions } from '../report/load';
-import { EVERYTHING, type Filter, type Run } from '../report/model/run';
+import { EVERYTHING, parseTimeRange, type Run, type TimeRange } from '../report/model/run';
 import { damageWarnings } from '../report/model/warnings';
 import { printable } from '../report/text/terminal';
-
-type TimeRange = Pick<Filter, 'fromMicros' | 'toMicros'>;
 
 export interface FilterFlags {
   time?: TimeRange;
@@ -18,12 +16,9 @@ export interface FilterFlags {
 }
 
 function parseTime(text: string): TimeRange {
-  const [, from, to] = /^(\d+\.?\d*|\.\d+)?-(\d+\.?\d*|\.\d+)?$/.exec(text) ?? [];
-  if (from === undefined && to === undefined)
-    throw new InvalidArgumentError('Give seconds since the start, as in 2-3.5, 2- or -3.5.');
-  const [fromMicros, toMicros] = [from ?? 0, to ?? Infinity].map((seconds) => Math.round(Number(seconds) * 1e6));
-  if (fromMicros >= toMicros) throw new InvalidArgumentError('It must end after it starts.');
-  return { fromMicros, toMicros };
+  const range = parseTimeRange(text);
+  if (typeof range === 'string') throw new InvalidArgumentError(range);
+  return range;
 }
 
 /** For a flag that may be given many times. */
@@ -58,6 +53,10 @@ export function parseCall(command: Command, args: string[]): boolean {
   }
 }
 
+export function loadOptionsOf(files: string[], flags: FilterFlags): LoadOptions {
+  return { files, children: flags.children, filter: { ...EVERYTHING, ...flags.time, threads: flags.thread ?? [] } };
+}
+
 /** Calls `load` with progress on a terminal, then warns of whatever could not be read. */
 export async function loadLogs<Loaded extends { run: Run }>(
   files: string[],
@@ -67,8 +66,7 @@ export async function loadLogs<Loaded extends { run: Run }>(
 ): Promise<Loaded> {
   // As after `2>&1 | head`: with nobody left to read a warning, failing to write it is no failure.
   process.stderr.on('error', () => {});
-  const filter = { ...EVERYTHING, ...flags.time, threads: flags.thread ?? [] };
-  const loading = load({ files, children: flags.children, filter, progress: progress ?? undefined });
+  const loading = load({ ...loadOptionsOf(files, flags), progress: progress ?? undefined });
   const loaded = await loading.finally(() => progress?.done());
   for (const text of damageWarnings(loaded.run)) warn(text);
   return loaded;

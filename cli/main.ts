@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, [help: string, load: () => Command]>([
   ['report', ['Report on a log', () => require('./commands/report') as typeof import('./commands/report')]],
   ['export', ['Export a log', () => require('./commands/export') as typeof import('./commands/export')]],
   ['diff', ['Compare two logs', () => require('./commands/diff') as typeof import('./commands/diff')]],
+  ['view', ['Browse a log or a running program', () => require('./commands/view') as typeof import('./commands/view')]],
   ['heap', ['Analyse heap snapshots', () => require('./commands/heap') as typeof import('./commands/heap')]],
   [
     'ps',

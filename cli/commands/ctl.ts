@@ -2,16 +2,11 @@ import { Command, InvalidArgumentError } from 'commander';
 import { Failure } from '../../proto/errors';
 import { writeOutput } from '../../report/io/output';
 import { printable } from '../../report/text/terminal';
-import { connectToAgent, isStopped } from '../control/agents';
+import { connectToAgent, isStopped, parsePid } from '../control/agents';
 import { parseCall } from '../log-flags';
 
 /** The longest wait that a timer can hold is a little more. */
 const MAX_TIMEOUT_SECONDS = 2_000_000;
-
-function parsePid(text: string): number {
-  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give the id of a process, as `monoprof ps` lists them.');
-}
 
 function parseTimeoutMs(text: string): number {
   if (Number(text) > 0 && Number(text) <= MAX_TIMEOUT_SECONDS) return Number(text) * 1000;

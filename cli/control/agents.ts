@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { InvalidArgumentError } from 'commander';
 import { chosenControlFolder, ownUid, usualControlFolder } from '../../agent/control/folder';
 import type { Status } from '../../proto/control';
 import { Failure, messageOf } from '../../proto/errors';
@@ -144,4 +145,9 @@ export async function connectToAgent(pid: number): Promise<ControlClient> {
 /** A process that is stopped, as by Ctrl-Z, takes connections but does not answer. */
 export function isStopped(pid: number): boolean {
   return /^State:\s+T/im.test(readProc(pid, 'status'));
+}
+
+export function parsePid(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give the id of a process, as `monoprof ps` lists them.');
 }

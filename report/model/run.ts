@@ -68,6 +68,16 @@ export interface Filter {
 
 export const EVERYTHING: Filter = { fromMicros: 0, toMicros: Infinity, threads: [] };
 
+export type TimeRange = Pick<Filter, 'fromMicros' | 'toMicros'>;
+
+/** Seconds as in "2-3.5", where either end may be open; or else what is wrong with the text. */
+export function parseTimeRange(text: string): TimeRange | string {
+  const [, from, to] = /^(\d+\.?\d*|\.\d+)?-(\d+\.?\d*|\.\d+)?$/.exec(text) ?? [];
+  if (from === undefined && to === undefined) return 'Give seconds since the start, as in 2-3.5, 2- or -3.5.';
+  const [fromMicros, toMicros] = [from ?? 0, to ?? Infinity].map((seconds) => Math.round(Number(seconds) * 1e6));
+  return fromMicros < toMicros ? { fromMicros, toMicros } : 'It must end after it starts.';
+}
+
 export interface Run {
   /** The first is the one that was named first. */
   logs: Log[];

@@ -106,6 +106,17 @@ export class WeightedTree {
     return heaviestFirst(weights);
   }
 
+  /** The functions whose outermost calls this one made, as [function id, weight], heaviest first. */
+  callees(functionId: number): [number, number][] {
+    const { size, parent, function: functionOf } = this.tables.stacks;
+    const weights = new Map<number, number>();
+    for (let stack = 1; stack < size; stack++) {
+      if (!this.outermost[stack] || parent[stack] === ROOT || functionOf[parent[stack]] !== functionId) continue;
+      weights.set(functionOf[stack], (weights.get(functionOf[stack]) ?? 0) + this.total[stack]);
+    }
+    return heaviestFirst(weights);
+  }
+
   /** The heaviest paths to a function's self or total weight. Paths that agree in `maxFrames` callers are one. */
   traces(functionId: number, of: 'self' | 'total', maxFrames: number, maxTraces: number): WeightedTrace[] {
     const { stacks, functions } = this.tables;

@@ -12,7 +12,7 @@ export interface TextOptions extends Screen {
 }
 
 export const INDENT = '  ';
-const GAP = '  ';
+export const GAP = '  ';
 const BAR_COLUMNS = 20;
 const MIN_TEXT_COLUMNS = 8;
 const TRACE_INDENT = 6;
@@ -34,7 +34,7 @@ export const FORMATS: Record<NumberType, (value: number) => string> = {
   bar: formatBar,
 };
 
-function formatCell(cell: Cell, { type, signed }: Column, cwd?: string): string {
+export function formatCell(cell: Cell, { type, signed }: Column, cwd?: string): string {
   if (cell === null) return '';
   if (typeof cell === 'object') return printable(formatPlace(cell, cwd));
   if (typeof cell === 'string' || type === 'text' || type === 'place') return printable(String(cell));
@@ -46,7 +46,7 @@ function isNumeric({ type }: Column): boolean {
 }
 
 /** Numbers are never cut. The widest of the other columns gives way until the table fits. */
-function fitWidths(columns: Column[], lines: string[][], room: number): number[] {
+export function fitWidths(columns: Column[], lines: string[][], room: number): number[] {
   const widths = columns.map((_, i) =>
     lines.reduce((width, cells) => Math.max(width, displayWidth(truncate(cells[i], room))), 0),
   );
@@ -60,7 +60,7 @@ function fitWidths(columns: Column[], lines: string[][], room: number): number[]
   return widths;
 }
 
-function drawTrace({ share, frames, cut }: Trace, options: TextOptions): string[] {
+export function drawTrace({ share, frames, cut }: Trace, options: TextOptions): string[] {
   const margin = TRACE_INDENT + SHARE_COLUMNS + GAP.length;
   const room = options.columns - margin - CUT_MARK.length;
   const lines = frames.map((frame) => {
@@ -74,6 +74,16 @@ function drawTrace({ share, frames, cut }: Trace, options: TextOptions): string[
   return lines.map((line, i) => pad(i === 0 ? lead + GAP : '', margin, 'right') + line);
 }
 
+export function drawCells(columns: Column[], widths: number[], cells: string[], screen: Screen): string {
+  const drawn = columns.map((column, i) => {
+    const text = truncate(cells[i], widths[i], column.type === 'place' ? 'start' : 'end');
+    if (isNumeric(column)) return pad(text, widths[i], 'right');
+    const shown = column.type === 'text' ? text : paint(screen, column.type === 'bar' ? 'accent' : 'dim', text);
+    return shown + ' '.repeat(Math.max(0, widths[i] - displayWidth(text)));
+  });
+  return (INDENT + drawn.join(GAP)).trimEnd();
+}
+
 export function drawTable(table: Table, options: TextOptions): string[] {
   const { columns } = table;
   const rows: Row[] = options.verbose ? table.rows : table.rows.slice(0, table.brief);
@@ -81,21 +91,11 @@ export function drawTable(table: Table, options: TextOptions): string[] {
   const texts = rows.map(({ cells }) => columns.map((column, i) => formatCell(cells[i], column, options.cwd)));
   const widths = fitWidths(columns, [titles, ...texts], options.columns - INDENT.length);
 
-  const drawLine = (cells: string[], styled: boolean): string => {
-    const drawn = columns.map((column, i) => {
-      const text = truncate(cells[i], widths[i], column.type === 'place' ? 'start' : 'end');
-      if (isNumeric(column)) return pad(text, widths[i], 'right');
-      const shown =
-        styled && column.type !== 'text' ? paint(options, column.type === 'bar' ? 'accent' : 'dim', text) : text;
-      return shown + ' '.repeat(Math.max(0, widths[i] - displayWidth(text)));
-    });
-    return (INDENT + drawn.join(GAP)).trimEnd();
-  };
-
   const lines = table.title ? [INDENT + paint(options, 'bold', printable(table.title))] : [];
-  if (titles.some((title) => title !== '')) lines.push(paint(options, 'dim', drawLine(titles, false)));
+  if (titles.some((title) => title !== ''))
+    lines.push(paint(options, 'dim', drawCells(columns, widths, titles, { ...options, colour: false })));
   rows.forEach((row, i) => {
-    lines.push(drawLine(texts[i], true));
+    lines.push(drawCells(columns, widths, texts[i], options));
     for (const trace of row.traces ?? []) lines.push(...drawTrace(trace, options));
   });
   const hidden = table.rows.length - rows.length;

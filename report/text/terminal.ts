@@ -2,7 +2,7 @@
 import { eastAsianWidth } from 'get-east-asian-width';
 
 /** One column each: ASCII, and what the renderer itself draws with. Loading the segmenter takes longer than a report. */
-const NARROW = /^[ -~…\u2580-\u259f]*$/;
+const NARROW = /^[ -~…·‹›←↑→↓≤▲▼▶\u2500-\u259f]*$/;
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const NAMED_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 const ZERO_WIDTH = /^[\p{Mn}\p{Me}\p{Cf}]+$/u;
