@@ -11,7 +11,8 @@ import type { Run } from './run';
 export const LEVELS = ['error', 'critical', 'warning', 'message', 'info', 'debug'] as const;
 export type Level = (typeof LEVELS)[number];
 
-const MASKS = ['aot', 'asm', 'dll', 'gc', 'profiler'] as const;
+const MASKS = ['aot', 'asm', 'cfg', 'dll', 'gc', 'io-layer', 'profiler', 'threadpool'] as const;
+const MONO_ONLY_MASKS = ['type', 'security', 'io-threadpool'];
 export type Mask = (typeof MASKS)[number];
 
 function choose(variable: Variable, word: string, valid: readonly string[]): string {
@@ -31,8 +32,13 @@ function readMasks(): string[] {
   const variable = readVariable('LOG_MASK');
   if (!variable?.value) return [...MASKS];
   const words = variable.value.split(',').filter((word) => word.trim() !== '');
-  const chosen = words.map((word) => choose(variable, word, [...MASKS, 'all']));
+  const chosen = words.map((word) => choose(variable, word, [...MASKS, ...MONO_ONLY_MASKS, 'all']));
   return chosen.includes('all') ? [...MASKS] : chosen;
+}
+
+export function maskWarnings(): string[] {
+  const names = readMasks().filter((mask) => MONO_ONLY_MASKS.includes(mask));
+  return names.length === 0 ? [] : [`MONO_LOG_MASK: no counterpart in Node.js, so no messages: ${names.join(', ')}`];
 }
 
 function openDestination(run: Run): number | undefined {

@@ -19,6 +19,10 @@ export interface Profiler {
   open?(context: Context): void;
   /** On each JavaScript thread, once the agent runs there and before the program does. */
   start?(context: Context): void;
+  /** Said once, by the process that the user started. */
+  readonly warnings?: string[];
+  /** What the launcher is to add to NODE_OPTIONS. */
+  readonly nodeOptions?: string[];
   /** Asks for all messages of the `profiler` mask. */
   readonly debug?: boolean;
   /** Asks for the calls of these functions to be counted. */

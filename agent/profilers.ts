@@ -3,9 +3,10 @@ import { takeAotProfiler } from './aot/choose';
 import { controlProfiler } from './control/profiler';
 import { logProfiler } from './log/profiler';
 import { parseOptions } from './options/declare';
-import { parseSwitches } from './options/switches';
+import { parseSwitches, type Switches } from './options/switches';
 import { readVariable, refuseUnavailableVariables } from './options/variables';
 import type { Profiler } from './profiler';
+import { runtimeProfilers } from './runtime';
 
 const USUAL_PROFILE = 'log:sample,gc';
 
@@ -27,17 +28,34 @@ const PROFILERS = new Map<string, (lists: string[]) => Profiler>([
   ['none', noProfiler],
 ]);
 
-export function chooseProfilers(words: string[]): Profiler[] {
-  const switches = parseSwitches(words);
-  refuseUnavailableVariables();
+/** Today's spelling of what `--profile=` was given. */
+function modernised(profile: string, warnings: string[]): string {
+  if (/^cov(:|$)/.test(profile)) return coverage().fromOlderSpelling(profile);
+  if (!/^(default|logging|desc-heap)(:|$)/.test(profile)) return profile;
+  return (require('./log/older-spellings') as typeof import('./log/older-spellings')).translate(profile, warnings);
+}
+
+function listsOf(switches: Switches, warnings: string[]): Map<string, string[]> {
   const listsByName = new Map<string, string[]>();
-  const isChosen = switches['--profile'].length > 0 || (switches['--trace'] ?? switches['--aot']) !== undefined;
-  for (const profile of isChosen ? switches['--profile'] : [USUAL_PROFILE]) {
-    const [name, ...list] = (/^cov(:|$)/.test(profile) ? coverage().fromOlderSpelling(profile) : profile).split(':');
+  const hasOtherWork =
+    (switches['--trace'] ?? switches['--aot']) !== undefined || switches['--jitmap'] || switches['--stats'];
+  const given = switches['--profile'];
+  for (const profile of given.length > 0 || hasOtherWork ? given : [USUAL_PROFILE]) {
+    const [name, ...list] = modernised(profile, warnings).split(':');
     // `none` takes back what came before it, such as the options of MONO_ENV_OPTIONS.
     if (name === 'none') listsByName.clear();
     listsByName.set(name, [...(listsByName.get(name) ?? []), list.join(':')]);
   }
+  // The log has the map as an event of its own, so that `set` can switch it.
+  if (switches['--jitmap']) listsByName.get('log')?.push('jitmap');
+  return listsByName;
+}
+
+export function chooseProfilers(words: string[]): Profiler[] {
+  const switches = parseSwitches(words);
+  refuseUnavailableVariables();
+  const warnings: string[] = [];
+  const listsByName = listsOf(switches, warnings);
   // It comes early, so that its hook in the loader is the last to see a module's source.
   const aot = takeAotProfiler(listsByName, switches['--aot']);
   const profilers = [...listsByName].map(([name, lists]) => {
@@ -51,5 +69,6 @@ export function chooseProfilers(words: string[]): Profiler[] {
   if (callspecs.counted || callspecs.traced) {
     profilers.push((require('./calls/profiler') as typeof import('./calls/profiler')).callsProfiler(callspecs));
   }
-  return [controlProfiler(switches['--attach'] !== 'disable'), ...aot, ...profilers];
+  const control = controlProfiler(switches['--attach'] !== 'disable');
+  return [control, { standsAlone: true, warnings }, ...runtimeProfilers(switches), ...aot, ...profilers];
 }

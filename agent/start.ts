@@ -2,7 +2,7 @@
 import type { Addon } from '../native';
 import { ADDONS_FOLDER, BUNDLES_FOLDER } from '../native/paths';
 import { LINK } from './api/link';
-import { LEVELS, readMessageSettings } from './messages';
+import { LEVELS, maskWarnings, readMessageSettings } from './messages';
 import { environmentOptions } from './options/variables';
 import type { Context } from './profiler';
 import { chooseProfilers } from './profilers';
@@ -35,6 +35,10 @@ export function startAgent(addon: Addon, run: Run): void {
   );
   addon.setMessages(messages);
   for (const profiler of profilers) profiler.check?.(context);
+  if (run.role !== 'child') {
+    for (const warning of [...profilers.flatMap(({ warnings }) => warnings ?? []), ...maskWarnings()])
+      addon.warn(warning);
+  }
   if (messages.level === 0 && profilers.every(({ standsAlone }) => standsAlone)) {
     passOn(run, process.env);
     for (const profiler of profilers) profiler.start?.(context);
@@ -50,6 +54,11 @@ export function startAgent(addon: Addon, run: Run): void {
   });
   offerLink(addon);
   addon.message(LEVELS.indexOf('debug'), 'profiler', `started in process ${process.pid} with: ${words.join(' ')}`);
+  addon.message(
+    LEVELS.indexOf('info'),
+    'cfg',
+    `options: ${words.join(' ') || 'the default'}; Node.js ${process.version} ${process.execArgv.join(' ')}`.trim(),
+  );
   passOn(run, process.env);
   // Node's own listener comes first, and has by then given the signal back to the default.
   process.on('removeListener', (event: unknown) => {

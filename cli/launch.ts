@@ -46,6 +46,8 @@ export function launch(args: string[], toolNames: string[]): never {
   const argv = profilers.reduce((inner, profiler) => profiler.wrapCommand?.(inner, run) ?? inner, command);
 
   const env: NodeJS.ProcessEnv = { ...process.env, MONOPROF_ENV_OPTIONS: words.map(quoteWord).join(' ') };
+  const nodeOptions = profilers.flatMap((profiler) => profiler.nodeOptions ?? []);
+  if (nodeOptions.length > 0) env.NODE_OPTIONS = [env.NODE_OPTIONS ?? '', ...nodeOptions].join(' ').trim();
   passOn(run, env, process.pid);
   // Under child_process.fork, Node has taken this variable for the launcher's own channel.
   const channel = process.channel as { fd?: number } | undefined;

@@ -35,6 +35,8 @@ export interface AotFunctions extends Pick<CallFunctions, 'wrapUnseen'> {
   /** See native/aot/path_facts.h. */
   pathFacts(paths: string): string;
   scriptNameOf(target: Model): string | undefined;
+  /** Has `work` run in an interrupt when SIGTERM, SIGINT or SIGHUP is about to end the process. */
+  beforeFatalSignal(work: () => void): void;
   /** Calls the wrapper, with no frame of its own or of `caller` in a stack trace. */
   runUnseen(caller: Model, wrapper: Wrapper, self: unknown, ...args: unknown[]): unknown;
 }

@@ -1,11 +1,11 @@
 /** The addon's typed face. Functions that fail throw an Error with the C library's description and `errno`. */
 import { Failure, messageOf } from '../proto/errors';
-import type { CallsAddon } from './calls';
 import type { AotAddon } from './aot';
+import type { CallsAddon } from './calls';
 import type { ControlFunctions } from './control/functions';
+import type { CoverageFunctions } from './coverage';
 import type { EventFunctions } from './event-functions';
 import type { HeapshotFunctions } from './heapshot';
-import type { CoverageFunctions } from './coverage';
 import type { LibraryAddon } from './library';
 import { ADDONS_FOLDER } from './paths';
 
@@ -49,7 +49,14 @@ export interface LogSettings {
   closingLine?: string;
 }
 
-export interface Addon extends AotAddon, CallsAddon, ControlFunctions, CoverageFunctions, EventFunctions, HeapshotFunctions, LibraryAddon {
+export interface Addon
+  extends AotAddon,
+    CallsAddon,
+    ControlFunctions,
+    CoverageFunctions,
+    EventFunctions,
+    HeapshotFunctions,
+    LibraryAddon {
   /** Becomes the command, with the descriptors that this process inherited. */
   execute(command: Command): never;
   /** Takes an exclusive lock that lasts while the descriptor is open. False if another process has it. */

@@ -3,7 +3,12 @@ import Module from 'node:module';
 import type { AotFunctions, Model, Wrapper } from '../../native/aot';
 import { BUNDLES_FOLDER } from '../../native/paths';
 
-export type FindPath = (request: string, paths?: string[] | null, isMain?: boolean, conditions?: Set<string>) => unknown;
+export type FindPath = (
+  request: string,
+  paths?: string[] | null,
+  isMain?: boolean,
+  conditions?: Set<string>,
+) => unknown;
 
 interface Loader {
   prototype: { _compile(source: string, path: string, format?: string): unknown };
@@ -54,7 +59,10 @@ const STAND_IN =
  * Has `compile` called just before Node compiles a CommonJS module, with the source as all other hooks have left it.
  * Node then runs the wrapper that it gives, if any.
  */
-export function beforeCompile(native: AotFunctions, compile: (path: string, source: string) => Wrapper | undefined): void {
+export function beforeCompile(
+  native: AotFunctions,
+  compile: (path: string, source: string) => Wrapper | undefined,
+): void {
   const original = loader.prototype._compile;
   // An earlier hook, or a policy's check, would be shown the stand-in.
   if (!sharesCompilations && (!isNodesOwn(native, original) || nodeOptions().includes('--experimental-policy'))) return;

@@ -19,8 +19,14 @@ const USUAL_OUTPUT = 'output.aotprofile';
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export const AOT_OPTIONS = {
-  output: text('F', `Write to F (default ${USUAL_OUTPUT}), +F (adds .PID), #N (a descriptor) or |CMD; %p and %t expand`),
-  duration: { ...CONTROL_OPTIONS.duration, help: 'Write the profile after T, as in 5 (seconds) or 500ms; the program goes on' },
+  output: text(
+    'F',
+    `Write to F (default ${USUAL_OUTPUT}), +F (adds .PID), #N (a descriptor) or |CMD; %p and %t expand`,
+  ),
+  duration: {
+    ...CONTROL_OPTIONS.duration,
+    help: 'Write the profile after T, as in 5 (seconds) or 500ms; the program goes on',
+  },
   verbose: flag('List each module as it is written'),
 };
 
@@ -82,7 +88,8 @@ class Recording {
       entries.push([name, counts.get(name) ?? 0, [offset, ...sizes]]);
       offset += sizes[0] + sizes[1];
     };
-    for (const [path, [wrapper, source]] of this.scripts) add(index.scripts, path, native.saveScript(fd, wrapper, source));
+    for (const [path, [wrapper, source]] of this.scripts)
+      add(index.scripts, path, native.saveScript(fd, wrapper, source));
     this.scripts.clear();
     for (const url of counts.keys()) {
       const path = moduleModel && pathOf(url);
@@ -114,8 +121,8 @@ function record({ target, fd, readerPid }: Output, options: Values<typeof AOT_OP
   const recording = new Recording(native);
   const announces = options.verbose || (run.role !== 'child' && addon.isTerminal(2));
 
-  function finish(): boolean {
-    if (recording.isOver) return true;
+  function finish(): void {
+    if (recording.isOver) return;
     try {
       const index = recording.write(fd);
       const lines = listing(index);
@@ -127,11 +134,10 @@ function record({ target, fd, readerPid }: Output, options: Values<typeof AOT_OP
       addon.warn(`cannot write ${target.name}: ${messageOf(error)}`);
     }
     native.closeOutput(fd, readerPid);
-    return true;
   }
 
   process.on('exit', finish);
-  addon.addLastWork?.({ name: 'aot', threadId: 0, run: finish });
+  if (addon.isMainThread()) native.beforeFatalSignal(finish);
   if (options.duration) setTimeout(finish, Math.min(options.duration, MAX_TIMER_MS)).unref();
 }
 

@@ -17,7 +17,9 @@ export function resolutionOptions(): string {
  * Gives a function that spells all else that an answer depends on, or undefined while the loader sees another file
  * system than the real one.
  */
-export function lookupSpeller(native: AotFunctions): ((paths: string, conditions?: Set<string>) => string | undefined) | undefined {
+export function lookupSpeller(
+  native: AotFunctions,
+): ((paths: string, conditions?: Set<string>) => string | undefined) | undefined {
   const { _findPath, _stat, _readPackage } = loader;
   const { realpathSync } = fs;
   // Under --watch, Node also reports the places where it found nothing.
@@ -36,7 +38,11 @@ export function lookupSpeller(native: AotFunctions): ((paths: string, conditions
 }
 
 /** Puts each answer that still holds into Node's own cache, just before Node looks there. */
-export function useResolutions(native: AotFunctions, { options, lookups, found }: Resolutions, onUse: (file: string) => void): void {
+export function useResolutions(
+  native: AotFunctions,
+  { options, lookups, found }: Resolutions,
+  onUse: (file: string) => void,
+): void {
   const spell = found.length > 0 && options === resolutionOptions() ? lookupSpeller(native) : undefined;
   if (!spell) return;
   const byLookup = lookups.map(() => new Map<string, Resolution>());

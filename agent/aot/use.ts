@@ -94,12 +94,14 @@ function startFrom(file: ProfileFile, name: string, hasCoverage: boolean, { addo
     const reason = obstacle(hasCoverage);
     if (reason) {
       closeSync(file.fd);
-      return tell(`${name} is not used: ${reason}`);
+      tell(`${name} is not used: ${reason}`);
+      return;
     }
     index = readIndex(native, file);
   } catch (error) {
     closeSync(file.fd);
-    return complain(`${name} is not used: ${messageOf(error)}`);
+    complain(`${name} is not used: ${messageOf(error)}`);
+    return;
   }
 
   const scripts = new Map(index.scripts.map(([path, , place]) => [path, place]));

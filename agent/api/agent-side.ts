@@ -19,7 +19,8 @@ export function makeLink(addon: Addon): Link {
     change(command) {
       const { isOk, text } = control(command);
       // To run without a log is as ordinary as to run without the agent.
-      if (!isOk && ['recording', 'disabled'].includes(status().state)) addon.warn(`the program's "${command}" failed: ${text}`);
+      if (!isOk && ['recording', 'disabled'].includes(status().state))
+        addon.warn(`the program's "${command}" failed: ${text}`);
       return isOk;
     },
     triggerHeapshot() {

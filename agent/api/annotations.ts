@@ -29,10 +29,12 @@ export function annotations(addon: Addon, source: string): Annotations {
     },
     counter(name, value, unit = 'count') {
       const unitNumber = (COUNTER_UNITS as readonly string[]).indexOf(unit);
-      if (typeof name !== 'string' || !Number.isFinite(value)) return refuse('a counter needs a name and a finite number');
+      if (typeof name !== 'string' || !Number.isFinite(value))
+        return refuse('a counter needs a name and a finite number');
       if (unitNumber < 0) return refuse(`the unit of a counter must be one of ${COUNTER_UNITS.join(', ')}`);
       const short = name.slice(0, MAX_NAME_LENGTH);
-      if (!counters.has(short) && counters.size >= MAX_COUNTERS) return refuse(`there are over ${MAX_COUNTERS} counters`);
+      if (!counters.has(short) && counters.size >= MAX_COUNTERS)
+        return refuse(`there are over ${MAX_COUNTERS} counters`);
       counters.add(short);
       native.count(source || 'program', short, unitNumber, value);
     },

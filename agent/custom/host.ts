@@ -12,7 +12,8 @@ let sharedHub: EventHub | undefined;
 /** What was thrown may be anything, with getters that throw again. */
 function describe(thrown: unknown): string {
   try {
-    const place = thrown instanceof Error ? /^\s+at (?!.*\/dist\/agent-)(.*)/m.exec(thrown.stack ?? '')?.[1] : undefined;
+    const place =
+      thrown instanceof Error ? /^\s+at (?!.*\/dist\/agent-)(.*)/m.exec(thrown.stack ?? '')?.[1] : undefined;
     return `${String(thrown).split('\n', 1)[0]}${place ? ` (at ${place})` : ''}`;
   } catch {
     return 'it threw something that cannot be printed';
@@ -59,7 +60,9 @@ export function runProfiler(addon: Addon, name: string, args: string, load: () =
     },
     on(event, listener) {
       if (!EVENT_NAMES.includes(event)) {
-        throw new Error(`there is no event "${event}".${didYouMean(event, EVENT_NAMES)} (events: ${EVENT_NAMES.join(', ')})`);
+        throw new Error(
+          `there is no event "${event}".${didYouMean(event, EVENT_NAMES)} (events: ${EVENT_NAMES.join(', ')})`,
+        );
       }
       if (!isOn) return () => {};
       const unsubscribe = hub.on(event, api.guard(listener));

@@ -28,7 +28,8 @@ function locate(name: string, builtIn: string[], run: Run): string {
     if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') {
       throw new UsageError(`--profile: cannot load "${request}": ${messageOf(error)}`);
     }
-    if (isPath(name)) throw new UsageError(`--profile: cannot load the profiler "${name}": there is no module ${request}`);
+    if (isPath(name))
+      throw new UsageError(`--profile: cannot load the profiler "${name}": there is no module ${request}`);
     throw new UsageError(
       `--profile: unknown profiler "${name}".${didYouMean(name, builtIn)} It is not built in (${builtIn.join(', ')}), ` +
         `and there is no package "${request}" in a node_modules at or above ${starts.join(' or ')}`,

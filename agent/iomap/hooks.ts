@@ -7,7 +7,12 @@ import { findRealPath, type Mapping, type Search } from './real-path';
 type AnyFunction = (...args: unknown[]) => unknown;
 
 /** `find` looks for the real path. The program's stack begins below `hook`. Gives the path to use instead, if any. */
-export type Judge = (call: string, path: string, find: () => Mapping | undefined, hook: AnyFunction) => string | undefined;
+export type Judge = (
+  call: string,
+  path: string,
+  find: () => Mapping | undefined,
+  hook: AnyFunction,
+) => string | undefined;
 
 /** For each argument that is a path, how many of its last names the call may create. */
 const PATH_ARGUMENTS: Record<string, (args: unknown[]) => (number | undefined)[]> = {
@@ -17,7 +22,11 @@ const PATH_ARGUMENTS: Record<string, (args: unknown[]) => (number | undefined)[]
   rename: () => [0, 1],
   symlink: () => [undefined, 1],
   mkdir: ([, options]) => [(options as fs.MakeDirectoryOptions | undefined)?.recursive ? Infinity : 1],
-  open: ([, flags]) => [(typeof flags === 'number' ? flags & fs.constants.O_CREAT : typeof flags === 'string' && /[wa]/.test(flags)) ? 1 : 0],
+  open: ([, flags]) => [
+    (typeof flags === 'number' ? flags & fs.constants.O_CREAT : typeof flags === 'string' && /[wa]/.test(flags))
+      ? 1
+      : 0,
+  ],
 };
 for (const name of 'appendFile createWriteStream mkdtemp writeFile'.split(' ')) PATH_ARGUMENTS[name] = () => [1];
 for (const name of `access chmod chown createReadStream exists lchown lstat lutimes openAsBlob opendir readFile readdir
@@ -43,7 +52,8 @@ function hookFunction(owner: object, name: string, call: string, kind: string, j
   function apply(target: AnyFunction, self: unknown, args: unknown[]): unknown {
     for (const [index, creates] of PATH_ARGUMENTS[kind](args).entries()) {
       const path = creates === undefined ? undefined : textOf(args[index]);
-      if (path) args[index] = judge(call, path, () => findRealPath(path, { creates }), apply as AnyFunction) ?? args[index];
+      if (path)
+        args[index] = judge(call, path, () => findRealPath(path, { creates }), apply as AnyFunction) ?? args[index];
     }
     return Reflect.apply(target, self, args);
   }
@@ -76,7 +86,9 @@ export function hookRequire(judge: Judge): void {
     for (const folder of (isPackage ? parent?.paths : undefined) ?? [parent?.path ?? '.']) {
       const search: Search = { folder, extensions: Object.keys(loader._extensions) };
       // A package's `exports` may give a subpath that is no file.
-      const mapping = findRealPath(request, search) ?? (isPackage ? findRealPath(request, { ...search, creates: Infinity }) : undefined);
+      const mapping =
+        findRealPath(request, search) ??
+        (isPackage ? findRealPath(request, { ...search, creates: Infinity }) : undefined);
       try {
         if (mapping && original.call(loader, mapping.real, parent, ...rest)) return mapping;
       } catch {

@@ -45,7 +45,11 @@ export const init: ProfilerInit = (args, api) => {
   hookRequire(judge);
 
   if (!isReporting) return;
-  api.addCommand({ name: 'iomap', help: 'List the paths that were written for Windows', run: () => [...findings.values()] });
+  api.addCommand({
+    name: 'iomap',
+    help: 'List the paths that were written for Windows',
+    run: () => [...findings.values()],
+  });
   api.onShutdown(() => {
     if (findings.size > 0) api.warn(`paths that were written for Windows: ${findings.size}`);
   });

@@ -47,7 +47,10 @@ function spellingIn(folder: string, name: string, endings: string[]): string | u
 }
 
 /** Undefined if the path is right as it is, or if Windows would not find it either. */
-export function findRealPath(path: string, { folder = '', extensions = [], creates = 0 }: Search = {}): Mapping | undefined {
+export function findRealPath(
+  path: string,
+  { folder = '', extensions = [], creates = 0 }: Search = {},
+): Mapping | undefined {
   if (!folder && isThere(path)) return undefined;
   const faults: Fault[] = [];
   if (path.includes('\\')) faults.push('backslashes');

@@ -2,7 +2,17 @@
 import { MAX_STACK_DEPTH } from '../../proto/framing';
 import { CONTROL_OPTIONS } from '../control/log-options';
 import { HEAPSHOT_OPTIONS } from '../heapshot/options';
-import { alias, event, flag, type Option, size, text, type Values, wholeNumber } from '../options/declare';
+import {
+  alias,
+  event,
+  flag,
+  type Option,
+  type Options,
+  size,
+  text,
+  type Values,
+  wholeNumber,
+} from '../options/declare';
 
 export const USUAL_OUTPUT = 'output.mlpd';
 const MAX_HZ = 10_000;
@@ -60,6 +70,7 @@ export const LOG_OPTIONS = {
   gchandle: event("Count V8's global handles, and libuv's handles by type, over time"),
   counter: { ...event('Record CPU, memory, descriptors and event loop load over time (default)'), byDefault: true },
   jit: event('Record the code that V8 compiles'),
+  jitmap: event('Write /tmp/perf-PID.map for Linux perf, as --jitmap does'),
   alloc: alias(['gc', 'gcalloc', 'gcmove']),
   legacy: alias(['gc', 'gcmove', 'gcroot', 'gchandle', 'counter', 'exception', 'monitor', 'finalization']),
   ...HEAPSHOT_OPTIONS,
@@ -95,4 +106,10 @@ export type LogOptions = Values<typeof LOG_OPTIONS>;
 export function eventsOf(options: LogOptions): string[] {
   const names = Object.keys(LOG_OPTIONS) as (keyof LogOptions)[];
   return names.filter((name) => LOG_OPTIONS[name].off !== undefined && options[name] !== LOG_OPTIONS[name].off);
+}
+
+/** The names of all events, without the aliases. */
+export function eventNames(): string[] {
+  const declared: Options = LOG_OPTIONS;
+  return Object.keys(declared).filter((name) => declared[name].off !== undefined && !declared[name].members);
 }

@@ -10,13 +10,15 @@ import {
   readValue,
   spellingOf,
   splitAssignment,
+  text,
   type Values,
 } from './declare';
 import { unwrap } from './quoting';
 
 const profile: Option<string[]> = {
-  help: 'Run a profiler; repeatable. Default: log:sample,gc. Its options: --profile=log:help',
+  help: 'Run log, coverage, aot, iomap or a module; repeatable. Without it: log:sample,gc. See --profile=log:help',
   absent: [],
+  bare: ['default'],
   value: { placeholder: 'NAME[:OPTION,...]', parse: (given, earlier) => [...earlier, unwrap(given)] },
 };
 
@@ -55,15 +57,30 @@ const aot: Option<string | undefined> = {
 export const SWITCHES = {
   '--profile': profile,
   '--trace': trace,
+  '--jitmap': flag('Write /tmp/perf-PID.map, from which Linux perf names JavaScript functions'),
+  '--stats': flag("Print the runtime's totals at exit"),
   '--aot': aot,
   '--attach': attach,
+  '--optimize': text('LIST', 'Also -O. -inline: no inlining; -all: no optimising compilers'),
+  '--debugger-agent': { ...text('ITEMS', "Open Node's inspector: address=[HOST:]PORT,suspend=y|n"), bare: '' },
   '--version': flag('Print the version'),
   '--help': flag('Print this help'),
 };
 
-export type Switches = Values<typeof SWITCHES>;
+export type Switches = Values<typeof SWITCHES> & {
+  /** Those that were given of the switches that only Mono has a use for. */
+  monoOnly: string[];
+};
 
-const SHORT_FORMS: Record<string, string> = { '-h': '--help', '-V': '--version' };
+const MONO_ONLY =
+  /^--(desktop|server|gc|debug|llvm|nollvm|runtime|security|config|full-aot|verify-all|verbose|break|compile|graph)$/;
+
+const OTHER_SPELLINGS: Record<string, string> = {
+  '-h': '--help',
+  '-V': '--version',
+  '-O': '--optimize',
+  '--profiler': '--profile',
+};
 
 const USAGE = `Usage: monoprof [OPTIONS] program.js [args]
        monoprof [OPTIONS] -- COMMAND [args]
@@ -81,18 +98,24 @@ export function switchesHelp(): string {
 export function parseSwitches(words: string[]): Switches {
   const declared = new Map<string, Option<unknown>>(Object.entries(SWITCHES));
   const values = Object.fromEntries([...declared].map(([name, { absent }]) => [name, absent]));
+  const monoOnly: string[] = [];
   for (const word of words) {
     const [typed, given] = splitAssignment(word);
-    const name = SHORT_FORMS[typed] ?? typed;
+    const name = OTHER_SPELLINGS[typed] ?? typed;
     const option = declared.get(name);
+    if (MONO_ONLY.test(name)) {
+      monoOnly.push(name);
+      continue;
+    }
     if (!option) {
       const advice =
         didYouMean(typed, declared.keys()) || " Node's own options go after it: monoprof -- node OPTION program.js";
       throw new UsageError(`unknown option "${typed}".${advice} (all options: monoprof --help)`);
     }
-    values[name] = readValue(name, option, given, values[name]);
+    // A bare --profile adds to the earlier ones, as any other does.
+    values[name] = readValue(name, option, given ?? (option === profile ? 'default' : undefined), values[name]);
   }
   if (values['--help']) throw new HelpRequest(switchesHelp());
   if (values['--version']) throw new HelpRequest(`monoprof ${version}\n`);
-  return values as Switches;
+  return { ...values, monoOnly } as Switches;
 }

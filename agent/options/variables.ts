@@ -28,7 +28,7 @@ export function environmentOptions(): string[] {
 }
 
 /** Mono's settings for features that this version lacks. Running on without them would mislead. */
-const UNAVAILABLE = ['DEBUG', 'GC_PARAMS'];
+const UNAVAILABLE = ['DEBUG'];
 
 export function refuseUnavailableVariables(): void {
   for (const variable of UNAVAILABLE.map(readVariable)) {

@@ -5,7 +5,9 @@
 #include "native/aot/path_facts.h"
 #include "native/aot/profile_file.h"
 #include "native/binding/values.h"
+#include "native/core/last_work.h"
 #include "native/v8/code_cache.h"
+#include "native/v8/isolate_thread.h"
 #include "native/v8/script_layout.h"
 #include "native/v8/strings.h"
 #include "native/v8/unseen_hooks.h"
@@ -154,16 +156,40 @@ void runUnseen(const Call& call) {
   }
 }
 
+// The one place where an interrupt runs JavaScript: the thread stays stopped afterwards until the process dies.
+void beforeFatalSignal(const Call& call) {
+  v8::Isolate* isolate = call.GetIsolate();
+  IsolateThread* thread = IsolateThread::current();
+  if (!thread) return;
+  const v8::Eternal<v8::Function> function(isolate, call[0].As<v8::Function>());
+  const auto run = [=](bool) {
+    const v8::HandleScope handles(isolate);
+    const v8::Local<v8::Context> context = function.Get(isolate)->GetCreationContextChecked();
+    const v8::Context::Scope entered(context);
+    const v8::TryCatch ignored(isolate);
+    std::ignore = function.Get(isolate)->Call(context, v8::Undefined(isolate), 0, nullptr);
+  };
+  addLastWork(std::make_shared<LastWork>(LastWork{"aot", thread->shared_from_this(), run}));
+}
+
 Napi::Value aotFunctions(const Napi::CallbackInfo& call) {
-  constexpr std::pair<const char*, v8::FunctionCallback> kFunctions[] = {
-      {"loadIndex", loadIndex},     {"loadScript", loadScript},
-      {"loadModule", loadModule},   {"compileAfresh", compileAfresh},
-      {"saveScript", saveScript},   {"saveModule", saveModule},
-      {"saveIndex", saveIndex},     {"closeOutput", closeOutput},
-      {"readSource", readSource},   {"compiledFunctions", compiledFunctions},
-      {"engineTag", engineTag},     {"setEngineFlags", setEngineFlags},
-      {"pathFacts", pathFacts},     {"scriptNameOf", scriptNameOf},
-      {"runUnseen", runUnseen},     {"wrapUnseen", wrapUnseen}};
+  constexpr std::pair<const char*, v8::FunctionCallback> kFunctions[] = {{"loadIndex", loadIndex},
+                                                                         {"loadScript", loadScript},
+                                                                         {"loadModule", loadModule},
+                                                                         {"compileAfresh", compileAfresh},
+                                                                         {"saveScript", saveScript},
+                                                                         {"saveModule", saveModule},
+                                                                         {"saveIndex", saveIndex},
+                                                                         {"closeOutput", closeOutput},
+                                                                         {"readSource", readSource},
+                                                                         {"compiledFunctions", compiledFunctions},
+                                                                         {"engineTag", engineTag},
+                                                                         {"setEngineFlags", setEngineFlags},
+                                                                         {"pathFacts", pathFacts},
+                                                                         {"scriptNameOf", scriptNameOf},
+                                                                         {"runUnseen", runUnseen},
+                                                                         {"wrapUnseen", wrapUnseen},
+                                                                         {"beforeFatalSignal", beforeFatalSignal}};
   const v8::Local<v8::Context> context = v8::Isolate::GetCurrent()->GetCurrentContext();
   Napi::Object functions = Napi::Object::New(call.Env());
   for (const auto& [name, callback] : kFunctions) {

@@ -33,13 +33,6 @@ Immortal<Agent> theAgent;
 
 Micros programCpu() { return elapsed(readClock(CLOCK_THREAD_CPUTIME_ID), readClock(CLOCK_PROCESS_CPUTIME_ID)); }
 
-// getrusage would count the peak of the program that this one replaced.
-uint64_t peakRssBytes() {
-  const std::string status = readFile("/proc/self/status", 1 << 16).value_or("");
-  const size_t at = status.find("VmHWM:");
-  return at == std::string::npos ? 0 : strtoull(&status[status.find(':', at) + 1], nullptr, 10) * 1024;
-}
-
 }  // namespace
 
 Agent& agent() { return *theAgent; }

@@ -15,7 +15,7 @@ struct LastWork {
   // Whose it is, as in "coverage".
   std::string name;
   std::shared_ptr<JsThread> thread;
-  // Is told whether the thread is about to end. It must not run JavaScript.
+  // Is told whether the thread is about to end. It must not run JavaScript if the program may go on.
   std::function<void(bool isEnd)> run;
   // Started after a fatal signal, once all threads have done their work or time is up. It outlives the process.
   std::optional<Command> afterSignal;

@@ -11,6 +11,7 @@ namespace monoprof {
 namespace {
 
 Immortal<std::vector<std::string>> ownFolders;
+std::atomic<uint64_t> scripts = 0;
 
 Message moduleRecord(LogWriter& log, pb::ModuleKind kind, Micros moment, std::string_view file) {
   return Message()
@@ -30,10 +31,12 @@ bool isOwnFile(std::string_view file) {
 void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlder) {
   if (script->file().empty() || isOwnFile(script->file())) return;
   const bool isInternal = script->file().starts_with("node:") || script->file().starts_with("v8/");
+  scripts += !isInternal;
   if (const Level level = isInternal ? Level::kDebug : Level::kInfo; !isOlder && wantsMessage(level, "asm")) {
     message(level, "asm", "loaded " + script->file());
   }
-  if (!isOlder && !isInternal && hasSubscribers(Topic::kModule)) publish(thread, {Topic::kModule, now(), script->file()});
+  if (!isOlder && !isInternal && hasSubscribers(Topic::kModule))
+    publish(thread, {Topic::kModule, now(), script->file()});
   agent().journal().offer([=, moment = isOlder ? 0 : now()](Recorder& recorder) {
     const pb::ModuleKind kind = isInternal ? pb::ModuleKind::kInternal : pb::ModuleKind::kScript;
     recorder.log.add(pb::Block::kModules, moduleRecord(recorder.log, kind, moment, script->file())
@@ -42,6 +45,8 @@ void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlde
     script->compact(recorder.log);
   });
 }
+
+uint64_t scriptCount() { return scripts; }
 
 void noteNewLibraries(Recorder& recorder) {
   for (const std::string& path : recorder.libraries.refresh()) {

@@ -10,6 +10,8 @@ bool isOwnFile(std::string_view file);
 
 // On the JavaScript thread that compiled it. `isOlder`: it was loaded before the agent.
 void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlder);
+// How many of the program's own have been noted.
+uint64_t scriptCount();
 
 // On the agent thread.
 void noteNewLibraries(Recorder& recorder);

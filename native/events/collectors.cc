@@ -7,7 +7,10 @@
 #include "native/core/older_code.h"
 #include "native/events/compilations.h"
 #include "native/events/counters.h"
+#include "native/events/perf_map.h"
+#include "native/events/process_messages.h"
 #include "native/events/stalls.h"
+#include "native/events/totals.h"
 #include "native/events/waits.h"
 #include "native/heapshot/triggers.h"
 #include "native/sampler/sampler.h"
@@ -26,6 +29,9 @@ void addCollectors(Agent& agent) {
   agent.addCollector<Compilations>();
   agent.addCollector<CallCollector>();
   agent.addCollector<HeapshotTriggers>();
+  agent.addCollector<PerfMap>();
+  agent.addCollector<ProcessMessages>();
+  agent.addCollector<Totals>();
   // Last, so that the answers that the others give as they finish still go out.
   agent.addCollector<Server>();
 }

@@ -65,6 +65,13 @@ int replaceProcess(const Command& command) {
   return errno;
 }
 
+// getrusage would count the peak of the program that this one replaced.
+uint64_t peakRssBytes() {
+  const std::string status = readFile("/proc/self/status", 1 << 16).value_or("");
+  const size_t at = status.find("VmHWM:");
+  return at == std::string::npos ? 0 : strtoull(&status[status.find(':', at) + 1], nullptr, 10) * 1024;
+}
+
 std::string signalName(int signal) {
   static constexpr const char* kNames[] = {"HUP",  "INT",    "QUIT", "ILL",   "TRAP", "ABRT", "BUS",  "FPE",
                                            "KILL", "USR1",   "SEGV", "USR2",  "PIPE", "ALRM", "TERM", "STKFLT",

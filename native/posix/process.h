@@ -28,6 +28,8 @@ std::optional<int> awaitChild(pid_t child, Micros timeout);
 // dispositions that Node was started with. Returns only on failure, with an errno.
 int replaceProcess(const Command& command);
 
+uint64_t peakRssBytes();
+
 // As in "SIGTERM".
 std::string signalName(int signal);
 

@@ -21,6 +21,11 @@ class CodeMap {
   };
   Hit find(Address address) const;
 
+  template <typename Visit>
+  void forEach(Visit visit) const {
+    for (const auto& [start, code] : code_) visit(start, *code);
+  }
+
   // Every living BytecodeArray starts with the word `mapWord`, `headerBytes` before its first bytecode.
   void setBytecodeHeader(size_t headerBytes, Address mapWord);
 

@@ -5,6 +5,7 @@
 #include "native/core/agent.h"
 #include "native/core/setting.h"
 #include "native/core/subscriptions.h"
+#include "native/events/totals.h"
 #include "native/posix/messages.h"
 
 namespace monoprof {
@@ -42,7 +43,8 @@ void GcEvents::onStart(v8::Isolate*, v8::GCType, v8::GCCallbackFlags, void* self
   GcEvents& events = *static_cast<GcEvents*>(self);
   events.thread_.view.inGc = true;
   events.measuresMove_ = static_cast<bool>(recordsMoves);
-  if (!recordsGc && !events.measuresMove_ && !wantsMessage(Level::kInfo, "gc") && !hasSubscribers(Topic::kGc)) return;
+  const bool isTold = printsTotals || wantsMessage(Level::kInfo, "gc") || hasSubscribers(Topic::kGc);
+  if (!recordsGc && !events.measuresMove_ && !isTold) return;
   if (events.measuresMove_ && events.youngSpaces_.empty()) events.youngSpaces_ = youngSpacesOf(events.isolate_);
   events.before_ = events.heapSize();
   events.start_ = now();
@@ -100,6 +102,7 @@ void GcEvents::report(bool isMajor, bool isForced) {
   if (hasSubscribers(Topic::kGc)) {
     publish(thread_.id, {Topic::kGc, start, isMajor ? "major" : "minor", {pause, before.usedBytes, after.usedBytes}});
   }
+  if (printsTotals) countCollection(isMajor, pause);
   if (measuresMove_) reportMove(kind, start, after);
   if (!recordsGc) return;
   agent().journal().offer([=, thread = thread_.id](Recorder& recorder) {

@@ -12,10 +12,10 @@ import { type LogOptions, type LogPaths, loadOptionsOf } from './options';
 import {
   endEvents,
   lossEvents,
+  markEvents,
   moduleEvents,
   noticeEvents,
   processEvents,
-  markEvents,
   switchEvents,
   threadEvents,
 } from './process-events';

@@ -18,20 +18,37 @@ export interface MarksData {
 export const marks: Section<MarksData> = {
   name: 'marks',
   heading: 'Marks',
-  recording: { options: [], how: "require('monoprof').mark(name)", events: 'marks', isEmpty: ({ count }) => count === 0 },
+  recording: {
+    options: [],
+    how: "require('monoprof').mark(name)",
+    events: 'marks',
+    isEmpty: ({ count }) => count === 0,
+  },
   start() {
     const all: MarksData['marks'] = [];
     return {
       add(block, context) {
         for (const { thread, timeMicros, name, source } of block.marks) {
           if (!context.includes(thread, timeMicros)) continue;
-          all.push({ name, source, timeMs: context.time(timeMicros) / 1000, pid: context.log.process?.pid ?? 0, thread });
+          all.push({
+            name,
+            source,
+            timeMs: context.time(timeMicros) / 1000,
+            pid: context.log.process?.pid ?? 0,
+            thread,
+          });
         }
       },
       finish() {
         const byName = new Map<string, MarksData['names'][number]>();
         for (const { name, source, timeMs } of all.sort((a, b) => a.timeMs - b.timeMs)) {
-          const row = entryOf(byName, `${source}\0${name}`, () => ({ name, source, count: 0, firstMs: timeMs, lastMs: 0 }));
+          const row = entryOf(byName, `${source}\0${name}`, () => ({
+            name,
+            source,
+            count: 0,
+            firstMs: timeMs,
+            lastMs: 0,
+          }));
           row.count++;
           row.lastMs = timeMs;
         }

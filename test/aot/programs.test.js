@@ -39,7 +39,10 @@ onEachNode(test, 'stacks, cycles, import() and require(esm) are as without a pro
 async function compiledFunctions(box, options, main) {
   const flags = ['--log-function-events', '--no-logfile-per-isolate', '--logfile=v8.log'];
   const { stderr } = await box.preload(options, [...flags, main]).done;
-  return [stderr, ...new Set(box.read('v8.log').match(/(?<=^function,(?:parse-function|preparse[\w-]*),.*,)(?:warm|cold)$/gm))].sort();
+  return [
+    stderr,
+    ...new Set(box.read('v8.log').match(/(?<=^function,(?:parse-function|preparse[\w-]*),.*,)(?:warm|cold)$/gm)),
+  ].sort();
 }
 
 onEachNode(test, 'nothing that ran is parsed again', async (t, box, node) => {
@@ -97,7 +100,10 @@ onEachNode(test, "other loaders' hooks decide what runs", async (t, box) => {
     'wrapped.js': 'module.exports = typeof added;',
   });
   await record(t, box, ['app.js', '1']);
-  t.like(await replay(box, ['app.js', '1']), { stdout: '1\nundefined\n', loaded: ['app.js', 'hooked.js', 'wrapped.js'] });
+  t.like(await replay(box, ['app.js', '1']), {
+    stdout: '1\nundefined\n',
+    loaded: ['app.js', 'hooked.js', 'wrapped.js'],
+  });
   const changed = await replay(box, ['app.js', '2', 'wrap']);
   t.is(changed.stdout, '2\nnumber\n');
   t.deepEqual(changed.loaded, ['app.js']);
@@ -120,14 +126,19 @@ onEachNode(test, 'workers and children use the profile, and the sampler names ca
   const { loaded, stderr } = await replay(box, ['app.js', 'all'], { options: `${USE} --profile=log:sample` });
   t.deepEqual([stderr, ...loaded], ['', 'app.js', 'spin.js', 'spin.js', 'spin.js']);
   const { sample } = await box.report();
-  t.like(sample.functions.find(({ name }) => name === 'hot'), { file: box.path('spin.js'), line: 1 });
+  t.like(
+    sample.functions.find(({ name }) => name === 'hot'),
+    { file: box.path('spin.js'), line: 1 },
+  );
   t.like(await box.preload(USE, ['app.js', 'all']).done, { code: 0, stderr: '' });
 });
 
 onEachNode(test, 'with coverage on, untaken branches still show', async (t, box) => {
   box.write('app.js', 'function pick(x) {\n  if (x) return 1;\n  return 2;\n}\npick(true);\n');
   await record(t, box);
-  const { loaded, code } = await replay(box, ['app.js'], { options: `${USE} --profile=coverage:format=lcov,output=lcov` });
+  const { loaded, code } = await replay(box, ['app.js'], {
+    options: `${USE} --profile=coverage:format=lcov,output=lcov`,
+  });
   t.deepEqual([code, ...loaded], [0]);
   t.regex(box.read('lcov'), /^DA:2,1\nDA:3,0$/m);
   t.deepEqual((await replay(box, ['app.js'], { env: { NODE_V8_COVERAGE: 'v8' } })).loaded, []);
@@ -154,6 +165,9 @@ test('duration= writes the profile while the program goes on, and verbose lists 
   running.child.stdin.end();
   await running.done;
   require('node:fs').chmodSync(box.path('piped'), 0o600);
-  const replaying = box.preload('--aot=profile=piped', ['app.js'], { stdio: ['ignore', 'pipe', 'pipe'], env: { MONO_LOG_LEVEL: 'info', MONO_LOG_MASK: 'aot' } });
+  const replaying = box.preload('--aot=profile=piped', ['app.js'], {
+    stdio: ['ignore', 'pipe', 'pipe'],
+    env: { MONO_LOG_LEVEL: 'info', MONO_LOG_MASK: 'aot' },
+  });
   t.regex((await replaying.done).stderr, /loaded from the profile: .*app\.js\n.*not in the profile: .*late\.js/);
 });

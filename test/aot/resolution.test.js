@@ -47,7 +47,10 @@ onEachNode(test, 'every change that moves an answer is seen', async (t, box) => 
   const after = await replay(box, ['src/app.js', 'write']);
   t.is(after.stdout, (await box.node(['src/app.js']).done).stdout);
   t.deepEqual(after.resolved, []);
-  t.deepEqual(after.stdout.split('\n').filter((line) => line && before.split('\n').includes(line)), []);
+  t.deepEqual(
+    after.stdout.split('\n').filter((line) => line && before.split('\n').includes(line)),
+    [],
+  );
 });
 
 onEachNode(test, 'an added extension is honoured', async (t, box) => {

@@ -18,13 +18,16 @@ onEachNode(test, 'a package gets its arguments and the events, with no log', asy
   );
   box.write('lib.mjs', 'export function fail() { throw new RangeError("planted"); }');
   box.write('app.js', "gc(); import('./lib.mjs').then(({ fail }) => { try { fail(); } catch {} process.exit(3); });");
-  const { code, stdout, stderr } = await box.monoprof(['--profile=seen:a=1,B:c', '--', 'node', '--expose-gc', 'app.js']).done;
+  const { code, stdout, stderr } = await box.monoprof(['--profile=seen:a=1,B:c', '--', 'node', '--expose-gc', 'app.js'])
+    .done;
   t.deepEqual([code, stderr], [3, '']);
   const { args, seen, nowMs } = JSON.parse(stdout);
   const all = (name) => seen.filter(({ on }) => on === name);
   t.is(args, 'a=1,B:c');
   t.deepEqual([...new Set(all('module').map(({ file }) => file))], [box.path('app.js'), box.path('lib.mjs')]);
-  t.true(all('gc').some(({ kind, pauseMs, usedAfterBytes }) => kind === 'major' && pauseMs > 0 && usedAfterBytes > 1e6));
+  t.true(
+    all('gc').some(({ kind, pauseMs, usedAfterBytes }) => kind === 'major' && pauseMs > 0 && usedAfterBytes > 1e6),
+  );
   const thrown = all('exception').find(({ message }) => message === 'planted');
   t.like(thrown, { type: 'RangeError', isUncaught: false, stack: [{ name: 'fail', line: 1 }] });
   t.like(all('mark'), [{ name: 'begun' }]);
@@ -45,7 +48,10 @@ test("the manual's example writes to the log, and answers its command", async (t
   running.child.stdin.end();
   t.regex((await running.done).stderr, /^monoprof: pauses: \d+ long pauses\n$/);
   const { marks, counters } = await box.report();
-  t.like(marks.names.find(({ name }) => name === 'long major pause'), { source: 'pauses' });
+  t.like(
+    marks.names.find(({ name }) => name === 'long major pause'),
+    { source: 'pauses' },
+  );
   t.regex(JSON.stringify(counters), /"category":"pauses","name":"long pauses"/);
 });
 

@@ -70,6 +70,7 @@ test('a wrong MONO_IOMAP stops the run', async (t) => {
 test('it imports nothing of monoprof but the public types', (t) => {
   for (const name of ['index', 'hooks', 'real-path']) {
     const source = fs.readFileSync(path.join(root, 'agent', 'iomap', `${name}.ts`), 'utf8');
-    for (const line of source.match(/^import .*/gm)) t.regex(line, /'node:|'\.\/(hooks|real-path)'|^import type .*'\.\.\/api'/);
+    for (const line of source.match(/^import .*/gm))
+      t.regex(line, /'node:|'\.\/(hooks|real-path)'|^import type .*'\.\.\/api'/);
   }
 });

@@ -19,7 +19,11 @@ onEachNode(test, 'without an agent it does nothing, by require and by import', a
     console.log(isAttached, createRequire(import.meta.url)('monoprof').isAttached, events.gc, hasAddon,
       setSampling({ mode: 'cpu', hz: 10 }), getSampling().mode, await triggerHeapshot());`,
   );
-  t.like(await box.node(['app.mjs']).done, { code: 0, stdout: 'false false false false false none undefined\n', stderr: '' });
+  t.like(await box.node(['app.mjs']).done, {
+    code: 0,
+    stdout: 'false false false false false none undefined\n',
+    stderr: '',
+  });
   t.deepEqual(fs.readdirSync(box.dir).sort(), ['app.mjs', 'node_modules']);
 });
 
@@ -51,7 +55,10 @@ onEachNode(test, 'it switches events, marks moments and takes a heapshot', async
   t.true(fs.readFileSync(file, 'utf8').includes('"Planted"'));
   const { gc, marks } = await box.report();
   t.is(gc.major.count, 2);
-  t.deepEqual(marks.marks.map(({ name }) => name), ['before', 'after', 'after']);
+  t.deepEqual(
+    marks.marks.map(({ name }) => name),
+    ['before', 'after', 'after'],
+  );
   t.like(marks.names, [{ name: 'after', count: 2, source: '' }, { name: 'before' }]);
 });
 
@@ -86,5 +93,8 @@ test('its declarations type a program and a custom profiler', async (t) => {
     events.smaple = true;`,
   );
   const flags = ['--noEmit', '--strict', '--module', 'node16', '--lib', 'es2020', '--skipDefaultLibCheck'];
-  t.like(await box.node([require.resolve('typescript/lib/_tsc.js'), ...flags, 'app.mts']).done, { code: 0, stdout: '' });
+  t.like(await box.node([require.resolve('typescript/lib/_tsc.js'), ...flags, 'app.mts']).done, {
+    code: 0,
+    stdout: '',
+  });
 });

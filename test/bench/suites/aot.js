@@ -45,7 +45,12 @@ function application(folder, isEsm) {
     }
   }
   write('package.json', manifest);
-  write('main.js', range(PACKAGES).map((number) => load(`package-${number}`)).join(''));
+  write(
+    'main.js',
+    range(PACKAGES)
+      .map((number) => load(`package-${number}`))
+      .join(''),
+  );
   return [path.join(folder, 'main.js')];
 }
 
@@ -60,8 +65,13 @@ async function compare(bench, name, args, rounds, isTarget) {
     '--aot': running(bench, withAgent(`--aot=profile=${profile}`), args),
   });
   bench.figure(`${name}: plain start`, result.median('plain', 'wallMs'), 'ms');
-  for (const variant of result.names.slice(1)) bench.figure(`${name}: ${variant}`, result.ratio(variant, 'wallMs'), '×');
-  const against = [`${name}: --aot against NODE_COMPILE_CACHE`, result.ratio('--aot', 'wallMs', 'NODE_COMPILE_CACHE'), '×'];
+  for (const variant of result.names.slice(1))
+    bench.figure(`${name}: ${variant}`, result.ratio(variant, 'wallMs'), '×');
+  const against = [
+    `${name}: --aot against NODE_COMPILE_CACHE`,
+    result.ratio('--aot', 'wallMs', 'NODE_COMPILE_CACHE'),
+    '×',
+  ];
   if (isTarget) bench.target(...against, 1);
   else bench.figure(...against);
 }
