@@ -12,7 +12,9 @@ constexpr char kCutLine[] = "(more frames are left out)";
 constexpr size_t kMaxTextBytes = 500;
 
 std::string shortened(const std::string& text) {
-  return text.size() > kMaxTextBytes ? text.substr(0, kMaxTextBytes) + "..." : text;
+  std::string kept = text.substr(0, kMaxTextBytes);
+  if (kept.size() < text.size()) kept += "...";
+  return kept;
 }
 
 std::string frameLine(const std::string& name, const std::string& where) {
