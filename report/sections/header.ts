@@ -42,6 +42,7 @@ function describeRun(run: Run) {
     nodeVersion: process?.nodeVersion ?? '',
     v8Version: process?.v8Version ?? '',
     agentVersion: process?.agentVersion ?? '',
+    engine: process?.engine || 'native',
     options: process?.options ?? '',
     events: process?.events ?? [],
     startTime: new Date((run.startUnixMicros ?? Number.NaN) / 1000).toJSON() as string | null,
@@ -136,6 +137,7 @@ function mainFacts(data: HeaderData): Facts {
         .join(', '),
     ],
     ['Ran', ran.filter(Boolean).join(', ')],
+    ['Engine', data.engine === 'native' ? '' : data.engine],
     ['Recorded', recordedFact(data)],
     ['Showing', shown.filter(Boolean).join(', ')],
   ];
@@ -150,7 +152,7 @@ export const header: Section<HeaderData> = {
     const details: Facts['facts'] = [
       ['Folder', data.cwd],
       ['Host', `${data.host}, ${data.platform}, ${plural(data.cpuCount, 'CPU')}`],
-      ['Agent', `monoprof ${data.agentVersion} on V8 ${data.v8Version}`],
+      ['Agent', `monoprof ${data.agentVersion} (${data.engine}) on V8 ${data.v8Version}`],
       ['Options', data.options],
       ['Events', data.events.join(', ')],
     ];
