@@ -166,6 +166,7 @@ void beforeFatalSignal(const Call& call) {
     const v8::HandleScope handles(isolate);
     const v8::Local<v8::Context> context = function.Get(isolate)->GetCreationContextChecked();
     const v8::Context::Scope entered(context);
+    const v8::Isolate::AllowJavascriptExecutionScope allowed(isolate);
     const v8::TryCatch ignored(isolate);
     std::ignore = function.Get(isolate)->Call(context, v8::Undefined(isolate), 0, nullptr);
   };

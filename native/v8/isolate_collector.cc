@@ -12,13 +12,13 @@ namespace monoprof {
 
 std::vector<std::unique_ptr<IsolateCollector>> makeIsolateCollectors(v8::Isolate* isolate, JsThread& thread) {
   std::vector<std::unique_ptr<IsolateCollector>> collectors;
-  // First, so that the others are still there while the exit waits for a shot.
-  collectors.push_back(makeHeapSnapshots(isolate, thread));
+  // They end in this order. The exit's wait for a heapshot is no stall or delay of the program's, and the last
+  // collection of `gcalloc` is one for `gc` to count.
+  collectors.push_back(std::make_unique<LoopEvents>(isolate));
   collectors.push_back(makeIsolateCounters(isolate, thread));
-  // They end in this order, and the last collection of `gcalloc` is one for `gc` to count.
+  collectors.push_back(makeHeapSnapshots(isolate, thread));
   collectors.push_back(makeAllocations(isolate, thread));
   collectors.push_back(std::make_unique<GcEvents>(isolate, thread));
-  collectors.push_back(std::make_unique<LoopEvents>(isolate));
   collectors.push_back(std::make_unique<ExceptionEvents>(isolate, thread));
   collectors.push_back(std::make_unique<WaitEvents>(isolate));
   return collectors;

@@ -4,6 +4,8 @@
 
 #include <node.h>
 
+#include "native/core/subscriptions.h"
+
 namespace monoprof {
 namespace {
 
@@ -56,7 +58,10 @@ void LoopEvents::endTurn() {
   LoopState& state = *state_;
   const Micros start = state.turnStart.load(std::memory_order_relaxed);
   if (const Micros shortest = stallMs.get() * kMillisecond; start != 0 && shortest != 0) {
-    if (const Micros end = now(); elapsed(start, end) >= shortest) StallWatch::stallEnded(state, start, end);
+    if (const Micros end = now(); elapsed(start, end) >= shortest) {
+      StallWatch::stallEnded(state, start, end);
+      if (hasSubscribers(Topic::kStall)) publish(state.thread, {Topic::kStall, start, "", {end - start}});
+    }
   }
   state.turnStart.store(0, std::memory_order_release);
   state.turn.store(state.turn + 1, std::memory_order_release);

@@ -2,9 +2,9 @@
 import { spanOf } from '../model/run';
 import { Timeline, type TimelineData } from '../model/timeline';
 import { isUnrecorded, sectionNamed, viewOf } from '../report';
-import type { CountersData } from '../sections/counters';
+import type { CountersData } from '../sections/counters-data';
 import type { GcData } from '../sections/gc';
-import type { SampleData } from '../sections/sample';
+import type { SampleData } from '../sections/sample-data';
 import type { StallData } from '../sections/stall';
 import { formatInstant, formatMs, plural } from '../text/numbers';
 import { FORMATS } from '../text/table';

@@ -39,7 +39,7 @@ function nameOf(character: string | undefined, { name, ctrl, shift, meta }: Key)
 
 export class Terminal {
   // Without terminfo, blessed writes plain ANSI. Its terminfo compiler trips on entries such as Setulc.
-  private readonly program = blessed.program({ tput: false, buffer: true, zero: true, terminal: 'xterm' } as object);
+  private readonly program = blessed.program({ tput: false, zero: true, terminal: 'xterm' } as object);
   private shown: string[] = [];
   private isOpen = false;
 
@@ -83,12 +83,13 @@ export class Terminal {
   /** Writes only the lines that have changed. */
   show(lines: string[]): void {
     if (!this.isOpen) return;
+    let changes = '';
     for (let row = 0; row < this.size.rows; row++) {
       if ((lines[row] ?? '') === this.shown[row]) continue;
       this.shown[row] = lines[row] ?? '';
-      this.program.write(`\x1b[${row + 1}H${RESET_AND_ERASE_LINE}${this.shown[row]}`);
+      changes += `\x1b[${row + 1}H${RESET_AND_ERASE_LINE}${this.shown[row]}`;
     }
-    this.program.flush();
+    this.program.write(changes);
   }
 
   close(): void {
@@ -98,7 +99,6 @@ export class Terminal {
     this.program.setMode(AUTO_WRAP);
     this.program.resetMode(ALTERNATE_SCREEN);
     this.program.showCursor();
-    this.program.flush();
     // After a hang-up there is no terminal left to restore.
     process.stdin.on('error', () => {}).setRawMode(false);
   }

@@ -103,3 +103,16 @@ test("a probe does not cut an addon's sleep short", async (t) => {
   t.true(longest.durationMs >= 400);
   t.regex(longest.stack[0], /nanosleep/);
 });
+
+test("the exit's wait for a heapshot is not the program's stall", async (t) => {
+  const box = sandbox(t);
+  const script = box.write('a.js', 'globalThis.kept = Array.from({ length: 50_000 }, (_, id) => ({ id }));');
+  await box.preload('--profile=log:stall=1,heapshot-on-shutdown', [script]).done;
+  const { stall, heapshot } = await box.report('--reports=stall,heapshot');
+  const [shot] = heapshot.shots;
+  t.true(stall.stalls.length > 0);
+  t.deepEqual(
+    stall.stalls.filter(({ startMs, durationMs }) => startMs + durationMs > shot.timeMs + shot.pauseMs),
+    [],
+  );
+});
