@@ -1,5 +1,5 @@
 /** The addon's functions for the coverage profiler. */
-import type { Command } from './index';
+import type { Command } from './command';
 
 export type Converter = Command & { stdout?: number };
 

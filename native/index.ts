@@ -2,6 +2,7 @@
 import { Failure, messageOf } from '../proto/errors';
 import type { AotAddon } from './aot';
 import type { CallsAddon } from './calls';
+import type { Command } from './command';
 import type { ControlFunctions } from './control/functions';
 import type { CoverageFunctions } from './coverage';
 import type { EventFunctions } from './event-functions';
@@ -9,11 +10,7 @@ import type { HeapshotFunctions } from './heapshot';
 import type { LibraryAddon } from './library';
 import { ADDONS_FOLDER } from './paths';
 
-export interface Command {
-  argv: string[];
-  /** Each "NAME=value". */
-  env: string[];
-}
+export type { Command };
 
 export interface MessageSettings {
   /** An index into the MONO_LOG_LEVEL values, from `error` to `debug`. */

@@ -10,7 +10,13 @@ const { LIBRARY_ENTRIES } = require('./build-types');
 const { root, writeIfChanged } = require('./files');
 const { writeNotices } = require('./notices');
 
-const ENTRIES = ['cli/main.ts', 'cli/convert-coverage.ts', 'agent/register.ts', ...LIBRARY_ENTRIES];
+const ENTRIES = [
+  'cli/main.ts',
+  'cli/convert-coverage.ts',
+  'cli/manual/pages.ts',
+
+  ...LIBRARY_ENTRIES,
+];
 /** inspector-api requires the AWS SDK only to upload to S3, which we never ask of it. */
 const LEFT_OUT = ['@aws-sdk/*'];
 

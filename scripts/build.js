@@ -1,5 +1,6 @@
-// Installs and builds whatever is missing or out of date. `--js` leaves the addon out.
-const { execFileSync } = require('node:child_process');
+// Installs and builds whatever is missing or out of date. `--js` leaves the addon out. `--prepare`, which npm runs
+// on an install from git, builds it only for the Node that runs, and only if that has none.
+const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { root } = require('./files');
@@ -18,12 +19,20 @@ function installPackages() {
   execFileSync('npm', ['ci', ...flags], { cwd: root, stdio: ['ignore', 2, 2] });
 }
 
+/** If that fails, the package is still whole, with the portable engine. */
+function buildForThisNode() {
+  if (fs.existsSync(path.join(root, `prebuilds/linux-x64/node.abi${process.versions.modules}.node`))) return;
+  spawnSync(process.execPath, ['dist/cli-main.js', 'build'], { cwd: root, stdio: ['ignore', 2, 2] });
+}
+
 async function build() {
   installPackages();
   require('./build-proto').buildProto();
   await require('./build-js').buildJs();
   require('./build-types').buildTypes();
+  require('./build-manual').buildManual();
   if (process.argv.includes('--js')) return;
+  if (process.argv.includes('--prepare')) return buildForThisNode();
   installNodes();
   await require('./build-native').buildNative();
 }

@@ -9,19 +9,12 @@ import { isInstrumented } from './marks';
 import { sourceFile } from './packages';
 import { type Plan, USES, type Use, unmatchedWarning } from './plan';
 import { rewrite } from './rewrite';
+import type { Source } from './source';
 import { withoutTypes } from './typescript';
 
 /** acorn's tree takes some thirty times the size of its source. */
 const MAX_SOURCE_LENGTH = 32 * 2 ** 20;
 const MAX_WARNED_FILES = 20;
-
-export interface Source {
-  text: string;
-  /** As Node's loader calls it. Without one the source may be of either kind. */
-  format?: string;
-  /** Of a module that is imported. */
-  url?: string;
-}
 
 export interface Instrumenter {
   /** False if the path alone shows that the file has nothing to instrument. */

@@ -1,6 +1,6 @@
 /** Node strips types after every hook has run, so a file that it would strip is stripped here first. */
 import Module from 'node:module';
-import type { Source } from './instrument';
+import type { Source } from './source';
 
 type Strip = (code: string, options: { mode: string; sourceMap?: boolean; sourceUrl?: string }) => string;
 

@@ -105,17 +105,17 @@ export function helpRows(rows: [string, string][]): string {
   return rows.map(([spelling, help]) => `  ${spelling.padEnd(width)}  ${help}\n`).join('');
 }
 
-export function spellingOf(name: string, { value, bare, off }: Option<unknown>): string {
+function spellingOf(name: string, { value, bare, off }: Option<unknown>): string {
   const suffix = value === undefined ? '' : bare === undefined ? `=${value.placeholder}` : `[=${value.placeholder}]`;
   return `${off === undefined ? '' : '[no]'}${name}${suffix}`;
 }
 
+export function optionRows(declared: Options): [spelling: string, help: string][] {
+  return Object.entries(declared).map(([name, option]) => [spellingOf(name, option), option.help]);
+}
+
 function helpOf(profiler: string, declared: Options): string {
-  const rows = Object.entries(declared).map(([name, option]): [string, string] => [
-    spellingOf(name, option),
-    option.help,
-  ]);
-  return `Usage: --profile=${profiler}[:OPTION,...]\n\n${helpRows([...rows, ['help', 'Print this list']])}`;
+  return `Usage: --profile=${profiler}[:OPTION,...]\n\n${helpRows([...optionRows(declared), ['help', 'Print this list']])}`;
 }
 
 /** "name=value" as its two parts. */

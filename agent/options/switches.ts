@@ -7,8 +7,8 @@ import {
   HelpRequest,
   helpRows,
   type Option,
+  optionRows,
   readValue,
-  spellingOf,
   splitAssignment,
   text,
   type Values,
@@ -82,17 +82,14 @@ const OTHER_SPELLINGS: Record<string, string> = {
   '--profiler': '--profile',
 };
 
-const USAGE = `Usage: monoprof [OPTIONS] program.js [args]
-       monoprof [OPTIONS] -- COMMAND [args]
-       MONO_ENV_OPTIONS='OPTIONS' node --require monoprof/register program.js
-`;
+export const USAGES = [
+  'monoprof [OPTIONS] program.js [args]',
+  'monoprof [OPTIONS] -- COMMAND [args]',
+  "MONO_ENV_OPTIONS='OPTIONS' node --require monoprof/register program.js",
+];
 
 export function switchesHelp(): string {
-  const rows = Object.entries(SWITCHES).map(([name, option]): [string, string] => [
-    spellingOf(name, option),
-    option.help,
-  ]);
-  return `${USAGE}\nOptions:\n${helpRows(rows)}`;
+  return `Usage: ${USAGES.join('\n       ')}\n\nOptions:\n${helpRows(optionRows(SWITCHES))}`;
 }
 
 export function parseSwitches(words: string[]): Switches {

@@ -1,6 +1,7 @@
 /** The environment variables. Each is read as MONOPROF_X, else as MONO_X. */
 import { isFailure, UsageError } from '../../proto/errors';
 import { splitWords } from './quoting';
+import type { VariableName } from './variable-help';
 
 export interface Variable {
   /** As it was spelled, for messages. */
@@ -8,7 +9,7 @@ export interface Variable {
   value: string;
 }
 
-export function readVariable(suffix: string): Variable | undefined {
+export function readVariable(suffix: VariableName): Variable | undefined {
   for (const name of [`MONOPROF_${suffix}`, `MONO_${suffix}`]) {
     const value = process.env[name];
     if (value !== undefined) return { name, value };
@@ -28,7 +29,7 @@ export function environmentOptions(): string[] {
 }
 
 /** Mono's settings for features that this version lacks. Running on without them would mislead. */
-const UNAVAILABLE = ['DEBUG'];
+const UNAVAILABLE = ['DEBUG'] as const;
 
 export function refuseUnavailableVariables(): void {
   for (const variable of UNAVAILABLE.map(readVariable)) {

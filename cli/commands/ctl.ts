@@ -13,7 +13,7 @@ function parseTimeoutMs(text: string): number {
   throw new InvalidArgumentError('Give a number of seconds.');
 }
 
-function describeCommand(): Command {
+export function describeCommand(): Command {
   return new Command('monoprof ctl')
     .description('Sends a command to a running program, and prints the answer.')
     .argument('<pid>', 'the process, as `monoprof ps` lists it', parsePid)

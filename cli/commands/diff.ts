@@ -25,7 +25,7 @@ function parsePercent(text: string): number {
   throw new InvalidArgumentError('Give a percentage from 0 up, as in 10.');
 }
 
-function describeCommand(): Command {
+export function describeCommand(): Command {
   const command = new Command('monoprof diff')
     .description('Says which functions, allocation sites and pauses got better or worse between two runs.')
     .argument('<before>', 'the earlier log')

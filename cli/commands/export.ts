@@ -18,7 +18,7 @@ interface Flags extends FilterFlags {
 
 const NAMES = FORMATS.map(({ name }) => name);
 
-function describeCommand(): Command {
+export function describeCommand(): Command {
   const command = new Command('monoprof export')
     .description('Writes a recorded run as a flame graph, or for another viewer.')
     .argument('[log...]', `the logs to read, zipped or not; "-" is stdin (default: ${DEFAULT_LOG})`)

@@ -19,7 +19,7 @@ interface Flags {
   verbose?: boolean;
 }
 
-function describeCommand(): Command {
+export function describeCommand(): Command {
   return new Command('monoprof heap')
     .description('Says what holds the memory in a V8 heap snapshot or, given two, what grew.')
     .argument('<snapshot>', 'a .heapsnapshot file, zipped or not')

@@ -36,10 +36,14 @@ function tableOf(agents: ListedAgent[]): string {
     .join('');
 }
 
-export async function run(args: string[]): Promise<void> {
-  const command = new Command('monoprof ps')
+export function describeCommand(): Command {
+  return new Command('monoprof ps')
     .description("Lists the running programs that have the agent: your own, or for root everyone's.")
     .addOption(new Option('--format <format>', 'what to print').choices(['text', 'json']).default('text'));
+}
+
+export async function run(args: string[]): Promise<void> {
+  const command = describeCommand();
   if (!parseCall(command, args)) return;
   const agents = await listAgents();
   if (command.opts().format === 'json') {

@@ -47,7 +47,7 @@ function parseFrames(text: string): number {
   throw new InvalidArgumentError(`Give a whole number from 1 to ${MAX_STACK_DEPTH}.`);
 }
 
-function describeCommand(): Command {
+export function describeCommand(): Command {
   const command = new Command('monoprof report')
     .description('Says where the time went in a recorded run.')
     .argument('[log...]', `the logs to read, zipped or not; "-" is stdin (default: ${DEFAULT_LOG})`)

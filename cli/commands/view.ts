@@ -13,7 +13,7 @@ import { addFilterFlags, type FilterFlags, loadOptionsOf, parseCall } from '../l
 
 const ANSWER_TIMEOUT_MS = 5000;
 
-function describeCommand(): Command {
+export function describeCommand(): Command {
   const command = new Command('monoprof view')
     .description('Shows a log, or a running program, in the terminal. Press ? there for the keys.')
     .argument('[log...]', `the logs to read (default: ${DEFAULT_LOG})`)

@@ -4,7 +4,7 @@ import { chooseStacks, measureNamed, STACK_SECTIONS, sectionsWithStacks } from '
 import type { LoadOptions } from '../load';
 import { computeReport, DEFAULT_OPTIONS, type Report, sectionNamed } from '../report';
 import { commandOf, type HeaderData } from '../sections/header';
-import type { SampleData } from '../sections/sample';
+import type { SampleData } from '../sections/sample-data';
 import { printable } from '../text/terminal';
 import { type Comparison, compare } from './compare';
 import { type Regression, regressionsOf } from './gate';

@@ -4,7 +4,7 @@ import type { Measure } from '../model/measure';
 import type { Run } from '../model/run';
 import type { SampleTrack, SampleTracks } from '../model/samples';
 import type { Report } from '../report';
-import type { SampleData } from '../sections/sample';
+import type { SampleData } from '../sections/sample-data';
 
 /** The stacks that `--data` and `--measure` chose. */
 export interface Stacks {

@@ -5,7 +5,7 @@ import { entryOf } from '../model/arrays';
 import type { Measure } from '../model/measure';
 import { type Run, spanOf } from '../model/run';
 import { ROOT } from '../model/stacks';
-import type { SampleData } from '../sections/sample';
+import type { SampleData } from '../sections/sample-data';
 import type { Source, StackFormat, Stacks } from './format';
 import { checkExportSize } from './text-buffer';
 

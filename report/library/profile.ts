@@ -5,12 +5,12 @@ import type { FunctionInfo } from '../model/functions';
 import type { WeightedTree } from '../model/weights';
 import { computeReport, DEFAULT_OPTIONS, DEFAULT_SECTIONS, type Report } from '../report';
 import type { AllocData } from '../sections/alloc';
-import type { CallData } from '../sections/call';
-import type { CountersData } from '../sections/counters';
+import type { CallData } from '../sections/call-data';
+import type { CountersData } from '../sections/counters-data';
 import type { GcData } from '../sections/gc';
 import type { HeaderData } from '../sections/header';
 import { type MetadataData, packageOf } from '../sections/metadata';
-import type { SampleData } from '../sections/sample';
+import type { SampleData } from '../sections/sample-data';
 import { type LogOptions, type LogPaths, loadOptionsOf } from './options';
 import { calleesOf } from './owners';
 

@@ -1,7 +1,7 @@
 import type { SectionOptions } from '../section';
 import { formatMs, formatShare, plural } from '../text/numbers';
 import type { Part, View } from '../view';
-import type { CallData, CalledFunction } from './call';
+import type { CallData, CalledFunction } from './call-data';
 
 const ORDERS = { self: 'self time', total: 'total time', calls: 'calls' };
 

@@ -7,30 +7,11 @@ import { checkIds } from '../model/segment';
 import { ROOT } from '../model/stacks';
 import { StackWeights, type WeightedTree } from '../model/weights';
 import type { Accumulator, Section, SectionOptions } from '../section';
-import type { Frame } from '../view';
+import type { CallData, CalledFunction } from './call-data';
 import { callView } from './call-view';
 
 const MAX_TRACES = 5;
 const NANOS_PER_MS = 1e6;
-
-export interface CalledFunction extends Frame {
-  column: number;
-  calls: number;
-  selfMs: number;
-  totalMs: number;
-  /** The nearest instrumented callers. The calls that they leave over came from other code, or the event loop. */
-  callers: (Frame & { calls: number })[];
-  /** They divide what the rows are sorted by. */
-  traces?: { share: number; frames: Frame[]; cut: boolean }[];
-}
-
-export interface CallData {
-  calls: number;
-  totalMs: number;
-  /** Calls on paths that the agent had no room for. They are missing from the total time of their outer callers. */
-  cutCalls: number;
-  functions: CalledFunction[];
-}
 
 export class CallAccumulator implements Accumulator<CallData> {
   private readonly counts = new StackWeights();

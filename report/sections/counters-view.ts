@@ -4,7 +4,7 @@ import { plural } from '../text/numbers';
 import { sparkline } from '../text/sparkline';
 import { FORMATS } from '../text/table';
 import type { Column, Part, Row, Table, View } from '../view';
-import type { CounterData, CountersData } from './counters';
+import type { CounterData, CountersData } from './counters-data';
 
 const GRAPH_COLUMNS = 20;
 const NAMED_IN_SUMMARY = 3;

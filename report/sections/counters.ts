@@ -1,11 +1,11 @@
 import { type Block, checkColumns } from '../log/block';
 import { entryOf } from '../model/arrays';
-import { type LevelSummary, Levels } from '../model/levels';
+import { Levels } from '../model/levels';
 import type { BlockContext } from '../model/log-reader';
 import { type Counter, type CounterUnit, Readings } from '../model/readings';
 import { type Log, pidOf, type Run, spanOf, type Thread } from '../model/run';
-import type { TimelineData } from '../model/timeline';
 import type { Accumulator, Section } from '../section';
+import type { CounterData, CountersData } from './counters-data';
 import { countersView } from './counters-view';
 
 /** A smaller rise is not called growth. Shares and times are no resources. */
@@ -14,23 +14,6 @@ const LEAST_GROWTH_SHARE = 0.05;
 
 /** The agent's own categories, which come first. */
 const CATEGORY_ORDER = ['process', 'loop', 'heap', 'malloc', 'handles', 'space'];
-
-export interface CounterData extends LevelSummary {
-  pid: number | null;
-  /** Null for a counter of the whole process. */
-  thread: number | null;
-  threadName: string | null;
-  category: string;
-  name: string;
-  unit: CounterUnit;
-  /** How far its floor rose, if it rose in every quarter of its life: from the second quarter's to the last's. */
-  growth: { from: number; to: number } | null;
-  timeline: TimelineData;
-}
-
-export interface CountersData {
-  counters: CounterData[];
-}
 
 interface Track {
   log: Log;

@@ -3,7 +3,7 @@ import { classTable, findingParts, foundView, growthTable, rootTable, trackedVie
 import type { SectionOptions } from '../section';
 import { formatBytes, formatInstant, formatMs, plural } from '../text/numbers';
 import type { Part, Table, Trace, View } from '../view';
-import type { HeapshotData, Shot, ShotHeap } from './heapshot';
+import type { HeapshotData, Shot, ShotHeap } from './heapshot-data';
 
 const BRIEF_SHOTS = 8;
 const BRIEF_ROWS = 12;

@@ -2,61 +2,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure, isFailure } from '../../proto/errors';
-import { analyzeSnapshots, type ClassGrowth, classGrowth, type HeapAnalysis } from '../heap/analysis';
+import { analyzeSnapshots, type ClassGrowth, classGrowth } from '../heap/analysis';
 import type { Progress } from '../io/progress';
 import { type Block, checkColumns } from '../log/block';
 import { entryOf, sumOf } from '../model/arrays';
 import { pidOf, type Thread } from '../model/run';
 import type { Accumulator, Section, SectionOptions } from '../section';
+import type { Attempt, HeapshotData, Shot, ShotHeap } from './heapshot-data';
 import { heapshotView } from './heapshot-view';
 
 /** In the order of HeapshotTrigger in log.proto. */
 const TRIGGERS = ['gc', 'command', 'signal', 'library', 'shutdown'] as const;
 const UNFINISHED = 'it was still being written when the log ended, and its file is not there';
-
-interface Attempt {
-  pid: number | null;
-  thread: number;
-  number: number;
-  trigger: string;
-  timeMs: number;
-  pauseMs: number;
-}
-
-export interface Shot extends Attempt {
-  /** Where it is now, or if it is not `kept`, where it was written. */
-  file: string;
-  kept: boolean;
-  /** From the pause until the file was whole. Null if the program ended in between. */
-  durationMs: number | null;
-  /** 0 if it was taken in the process. */
-  forks: number;
-  objects: number;
-  bytes: number;
-  classes: ClassGrowth[];
-  /** With `gcroot`. */
-  roots: { kind: string; count: number }[];
-}
-
-/** The shots of one thread. */
-export interface ShotHeap {
-  pid: number | null;
-  thread: number;
-  name: string;
-  /** From its first shot to its last, if those differ. */
-  growth?: ClassGrowth[];
-  /** Of the last file that is kept, against the first. */
-  analysis?: HeapAnalysis;
-  /** Why there is no analysis. */
-  problem?: string;
-}
-
-export interface HeapshotData {
-  /** Oldest first. */
-  shots: Shot[];
-  failures: (Attempt & { error: string })[];
-  heaps: ShotHeap[];
-}
 
 type ShotRecord = Block['heapshots'][number];
 

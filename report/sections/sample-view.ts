@@ -4,7 +4,7 @@ import { seriesOf } from '../model/timeline';
 import type { SectionOptions } from '../section';
 import { formatMs, formatShare, plural } from '../text/numbers';
 import type { Part, Row, Table, View } from '../view';
-import type { SampleData, SampledFunction } from './sample';
+import type { SampleData, SampledFunction } from './sample-data';
 
 export const CATEGORY_LABELS: Record<Category, string> = {
   own: 'Own JavaScript',

@@ -1,7 +1,6 @@
 import { type Block, checkColumns } from '../log/block';
 import { entryOf } from '../model/arrays';
-import { CATEGORIES, type Category, categorise, runtimeEntries } from '../model/categories';
-import type { FunctionInfo } from '../model/functions';
+import { CATEGORIES, categorise, runtimeEntries } from '../model/categories';
 import type { BlockContext } from '../model/log-reader';
 import type { Measure } from '../model/measure';
 import type { Run } from '../model/run';
@@ -9,36 +8,13 @@ import { CLOCKS, eachSample, TIERS } from '../model/samples';
 import { checkIds } from '../model/segment';
 import { ROOT } from '../model/stacks';
 import { sampleHzOf } from '../model/switches';
-import { Timeline, type TimelineData } from '../model/timeline';
+import { Timeline } from '../model/timeline';
 import { StackWeights, type WeightedTree } from '../model/weights';
 import type { Accumulator, Section, SectionOptions } from '../section';
-import type { Frame } from '../view';
+import type { SampleData, SampledFunction } from './sample-data';
 import { sampledOrder, sampleView } from './sample-view';
 
 const MAX_TRACES = 5;
-
-export interface SampledFunction extends FunctionInfo {
-  selfMs: number;
-  totalMs: number;
-  callers?: (Frame & { totalMs: number })[];
-  /** They divide the time by which the rows are sorted. */
-  traces?: { ms: number; frames: Frame[]; cut: boolean }[];
-}
-
-export interface SampleData {
-  hits: number;
-  totalMs: number;
-  clock: (typeof CLOCKS)[number];
-  hz: number;
-  /** Samples by the other clock, which cannot be added to these. */
-  otherClockHits: number;
-  categories: { name: Category; ms: number }[];
-  tiers: { name: string; ms: number }[];
-  functions: SampledFunction[];
-  /** Time in Node's modules, builtins and native code, by the function of the program that called into it. */
-  runtimeCalls: (Frame & { callee: string; totalMs: number })[];
-  timeline: TimelineData;
-}
 
 /** The samples of one clock, in microseconds. */
 class ClockTotals {

@@ -35,17 +35,17 @@ function callTree() {
 }
 
 /** A few stacks are hot, and most are rare. */
-function* sampledNodes() {
+function* sampledNodes(count = SAMPLES) {
   const random = seededRandom();
-  for (let i = 0; i < SAMPLES; i++)
+  for (let i = 0; i < count; i++)
     yield [STACKS - Math.floor(STACKS * random() ** 4), 9950 + Math.floor(random() * 100)];
 }
 
-function recordBlocks(tree) {
+function recordBlocks(tree, count) {
   const log = new LogWriter();
   const stackIds = new Map();
   let written = 0;
-  for (const [node, weightMicros] of sampledNodes()) {
+  for (const [node, weightMicros] of sampledNodes(count)) {
     if (!stackIds.has(node)) stackIds.set(node, log.stack(tree[node].path));
     log.sample(stackIds.get(node), 1, { weightMicros });
     if (++written % SEGMENT_SAMPLES === 0) {

@@ -1,42 +1,50 @@
 // The main job, from the tarball as a user installs it.
 const fs = require('node:fs');
-const path = require('node:path');
 const test = require('ava');
-const { tsc } = require('./bench/programs');
-const { nodes, root, sandbox } = require('./support/run');
-const { totalMs } = require('./support/samples');
+const { tsc } = require('../bench/programs');
+const { nodes, sandbox } = require('../support/run');
+const { totalMs } = require('../support/samples');
+const { devTool, pack, profilesNatively, succeeds } = require('./support');
+
+const QUIET = ['--prefer-offline', '--no-audit', '--no-fund'];
 
 test('the packed tarball, installed without scripts, profiles the TypeScript compiler on every Node', async (t) => {
-  t.timeout(300_000);
   const home = sandbox(t);
-  const npm = async (cwd, ...args) => {
-    const { code, stdout, stderr } = await home.command('npm', [...args, '--ignore-scripts'], { cwd }).done;
-    t.is(code, 0, stderr);
-    return stdout;
-  };
-  const [{ filename, files }] = JSON.parse(await npm(root, 'pack', '--json', '--pack-destination', home.dir));
-  t.deepEqual(
-    files.filter((file) => /^(test|build|\.cache)\//.test(file.path)),
-    [],
-  );
+  const { tarball } = await pack(t, home);
   home.write('package.json', '{}');
-  await npm(home.dir, 'install', '--prefer-offline', `./${filename}`);
+  await succeeds(t, home.command('npm', ['install', '--ignore-scripts', ...QUIET, tarball]));
+  t.false(fs.existsSync(home.path('node_modules/@aws-sdk')));
+  const megabytes = Number.parseInt(
+    await succeeds(t, home.command('du', ['-sm', '--apparent-size', 'node_modules'])),
+    10,
+  );
+  t.true(megabytes < 25, `${megabytes} MB`);
 
-  const bin = path.join(home.dir, 'node_modules', '.bin', 'monoprof');
+  const bin = home.path('node_modules/.bin/monoprof');
   const compile = [...tsc(home.dir), '--skipLibCheck'];
-  for (const node of nodes) {
+  for (const [index, node] of nodes.entries()) {
     const box = sandbox(t, node);
-    fs.symlinkSync(path.join(home.dir, 'node_modules'), box.path('node_modules'));
-    const env = { MONO_ENV_OPTIONS: '--profile=log:sample,gc,output=preloaded' };
-    const results = await Promise.all([
-      box.command(bin, ['--profile=log:sample', ...compile]).done,
-      box.node(['--require', 'monoprof/register', ...compile], { env }).done,
-    ]);
-    for (const result of results) t.like(result, { code: 0, stderr: '' });
-    t.regex((await box.command(bin, ['report']).done).stdout, /Where the time went/);
-    const report = await box.report('preloaded');
+    fs.symlinkSync(home.path('node_modules'), box.path('node_modules'));
+    const env = { MONO_ENV_OPTIONS: '--profile=log:sample,gc' };
+    const running =
+      index % 2 === 0
+        ? box.command(bin, ['--profile=log:sample,gc', ...compile])
+        : box.node(['--require', 'monoprof/register', ...compile], { env });
+    t.like(await running.done, { code: 0, stderr: '' });
+    const report = JSON.parse(await succeeds(t, box.command(bin, ['report', '--format', 'json'])));
     t.like(report.header, { complete: true, nodeVersion: node.version, notices: [] });
     t.true(totalMs(report, 'createSourceFile') > 0);
     t.true(report.gc.minor.count > 0);
   }
+});
+
+test('it runs after a global install with scripts, and after one by pnpm', async (t) => {
+  const box = sandbox(t);
+  const { tarball } = await pack(t, box);
+  await succeeds(t, box.command('npm', ['install', '--global', '--prefix', box.path('global'), ...QUIET, tarball]));
+  await profilesNatively(t, box, box.path('global/bin/monoprof'));
+
+  box.write('package.json', '{}');
+  await succeeds(t, box.command(devTool('pnpm'), ['add', '--store-dir', box.path('store'), tarball]));
+  await profilesNatively(t, box, box.path('node_modules/.bin/monoprof'));
 });

@@ -1,0 +1,1 @@
+module.exports = { files: ['test/package/*.slow.js'], timeout: '20m' };
