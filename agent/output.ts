@@ -19,7 +19,7 @@ export interface Output {
   readerPid?: number;
 }
 
-const { O_CREAT, O_NONBLOCK, O_WRONLY, W_OK } = fs.constants;
+const { O_CREAT, O_NONBLOCK, O_RDWR, O_WRONLY, W_OK } = fs.constants;
 
 function expand(text: string, run: Run): string {
   return text.replace(/%[pt%]/g, (token) => {
@@ -89,8 +89,8 @@ export function checkOutput(target: Target, addon: Addon): void {
 }
 
 /** An empty file of our own at that path, with an earlier one kept as `.old`. Undefined if it is in use. */
-function claimFile(path: string, run: Run, addon: Addon): number | undefined {
-  const fd = fs.openSync(path, O_WRONLY | O_CREAT | O_NONBLOCK, 0o600);
+function claimFile(path: string, run: Run, addon: Addon, access: number): number | undefined {
+  const fd = fs.openSync(path, access | O_CREAT | O_NONBLOCK, 0o600);
   const status = fs.fstatSync(fd);
   if (!status.isFile() || /^\/dev\/(std|fd\/)/.test(path)) return fd;
   // Another process may have moved the file aside between our open and our lock.
@@ -106,10 +106,10 @@ function claimFile(path: string, run: Run, addon: Addon): number | undefined {
   } finally {
     fs.closeSync(fd);
   }
-  return claimFile(path, run, addon);
+  return claimFile(path, run, addon, access);
 }
 
-export function openOutput(target: Target, run: Run, addon: Addon): Output {
+export function openOutput(target: Target, run: Run, addon: Addon, isReadBack = false): Output {
   try {
     if (target.kind === 'descriptor') return { target, fd: duplicate(addon, target.fd) };
     if (target.kind === 'command') {
@@ -117,8 +117,10 @@ export function openOutput(target: Target, run: Run, addon: Addon): Output {
       const { fd, pid } = addon.pipeTo({ argv, env: environmentList(unprofiledEnvironment()) });
       return { target, fd, readerPid: pid };
     }
-    const fd = claimFile(target.path, run, addon);
-    return fd === undefined ? openOutput(fileTarget(`${target.name}.${process.pid}`, run), run, addon) : { target, fd };
+    const fd = claimFile(target.path, run, addon, isReadBack ? O_RDWR : O_WRONLY);
+    return fd === undefined
+      ? openOutput(fileTarget(`${target.name}.${process.pid}`, run), run, addon, isReadBack)
+      : { target, fd };
   } catch (error) {
     throw cannotWrite(target.name, error);
   }

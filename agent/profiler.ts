@@ -7,6 +7,8 @@ export interface Context {
   run: Run;
   /** True on the thread that started the agent, which is the main thread unless only a worker loads it. */
   isFirstThread: boolean;
+  /** `monoprof attach` asks for it, so the program is already running, and its terminal is not the user's. */
+  isAttached?: boolean;
 }
 
 /** Made on every thread from the same options. Making one reads the options and has no other effect. */

@@ -35,7 +35,7 @@ function modernised(profile: string, warnings: string[]): string {
   return (require('./log/older-spellings') as typeof import('./log/older-spellings')).translate(profile, warnings);
 }
 
-function listsOf(switches: Switches, warnings: string[]): Map<string, string[]> {
+export function listsOf(switches: Switches, warnings: string[]): Map<string, string[]> {
   const listsByName = new Map<string, string[]>();
   const hasOtherWork =
     (switches['--trace'] ?? switches['--aot']) !== undefined || switches['--jitmap'] || switches['--stats'];

@@ -5,10 +5,7 @@ import { CLI_FILE } from '../native/paths';
 import { isFailure, messageOf } from '../proto/errors';
 import { isHelpRequest } from './options/declare';
 import { currentRun } from './run';
-import { joinAgent, startAgent } from './start';
-
-/** Marks the thread, in case a second copy of the package is preloaded too. */
-const LOADED = Symbol.for('monoprof.loaded');
+import { joinAgent, markThread, startAgent } from './start';
 
 /** With the preload in NODE_OPTIONS, `monoprof report` would replace the very log that it is to read. */
 function isOwnTool(): boolean {
@@ -19,8 +16,7 @@ function isOwnTool(): boolean {
 function register(): void {
   let mayStop = false;
   try {
-    if (LOADED in process || isOwnTool()) return;
-    Object.defineProperty(process, LOADED, { value: true });
+    if (isOwnTool() || !markThread()) return;
     const addon = loadAddon();
     const shared = addon.runningAgent();
     if (shared === undefined) {

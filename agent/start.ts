@@ -4,7 +4,7 @@ import { ADDONS_FOLDER, BUNDLES_FOLDER } from '../native/paths';
 import { LINK } from './api/link';
 import { LEVELS, maskWarnings, readMessageSettings } from './messages';
 import { environmentOptions } from './options/variables';
-import type { Context } from './profiler';
+import type { Context, Profiler } from './profiler';
 import { chooseProfilers } from './profilers';
 import { passOn, type Run } from './run';
 
@@ -12,6 +12,13 @@ import { passOn, type Run } from './run';
 interface Shared {
   words: string[];
   run: Run;
+}
+
+const LOADED = Symbol.for('monoprof.loaded');
+
+/** False if the thread has had the agent loaded before, as by a second copy of the package. */
+export function markThread(): boolean {
+  return !(LOADED in process) && Reflect.defineProperty(process, LOADED, { value: true });
 }
 
 /** The main thread is spared loading node:worker_threads. */
@@ -27,8 +34,12 @@ function offerLink(addon: Addon): void {
 
 export function startAgent(addon: Addon, run: Run): void {
   const words = environmentOptions();
-  const profilers = chooseProfilers(words);
-  const context: Context = { addon, run, isFirstThread: true };
+  startProfilers({ addon, run, isFirstThread: true }, words, chooseProfilers(words));
+}
+
+/** `words` are the options from which workers make their profilers. */
+export function startProfilers(context: Context, words: string[], profilers: Profiler[]): void {
+  const { addon, run } = context;
   const messages = readMessageSettings(
     run,
     profilers.some(({ debug }) => debug),
@@ -59,7 +70,7 @@ export function startAgent(addon: Addon, run: Run): void {
     'cfg',
     `options: ${words.join(' ') || 'the default'}; Node.js ${process.version} ${process.execArgv.join(' ')}`.trim(),
   );
-  passOn(run, process.env);
+  if (!context.isAttached) passOn(run, process.env);
   // Node's own listener comes first, and has by then given the signal back to the default.
   process.on('removeListener', (event: unknown) => {
     if (typeof event === 'string' && event.startsWith('SIG')) addon.guardSignals();

@@ -16,6 +16,7 @@ export const TOOLS = new Map<string, [help: string, load: () => Tool]>([
   ['heap', ['Analyse heap snapshots', () => require('./commands/heap')]],
   ['ps', ['List the running programs that have the agent', () => require('./commands/ps')]],
   ['ctl', ['Send a command to one of them', () => require('./commands/ctl')]],
+  ['attach', ['Start recording in a running program', () => require('./commands/attach')]],
   ['build', ['Compile the addon for this Node.js', () => require('./commands/build')]],
   ['completion', ['Print a script for shell completion', () => require('./commands/completion')]],
 ]);

@@ -29,6 +29,9 @@ export interface LogSettings {
   name: string;
   readerPid?: number;
   zip: boolean;
+  /** Under `maxsize`: the limit, and the real path of the file, which `fd` can also read. */
+  maxBytes?: number;
+  path?: string;
   /** The fields of log.proto's Process that the addon cannot tell itself. */
   process: {
     runId: string;
@@ -71,7 +74,7 @@ export interface Addon
 
   /** Gives the native Setting of that name its value, if there is one. */
   assignSetting(name: string, value: number): void;
-  /** Only before `startAgent`. */
+  /** Before `startAgent`, or while the agent has no log. */
   openLog(settings: LogSettings): void;
   /** Starts the agent thread, and hooks into the calling thread's isolate. Once in a process. */
   startAgent(start: { threadName: string; ownFolders: string[]; shared: string }): void;

@@ -17,6 +17,8 @@ import {
 export const USUAL_OUTPUT = 'output.mlpd';
 const MAX_HZ = 10_000;
 const MAX_QUEUED_SAMPLES = 65_536;
+/** `maxsize` needs room for two: the one that is being written, and the one before. */
+const SMALLEST_SEGMENT_BYTES = 32 * 1024;
 const MAX_STALL_MS = 3_600_000;
 /** The values of `exception`. */
 const UNCAUGHT_EXCEPTIONS = 1;
@@ -35,6 +37,11 @@ export const LOG_OPTIONS = {
   ),
   report: flag('Print a report at the end instead of keeping a log; to output= if that is given'),
   zip: flag('Compress the log with gzip'),
+  maxsize: {
+    help: 'Keep only the newest N bytes of the log, as in 64m, by dropping its oldest segments',
+    absent: 0,
+    value: size('N', 2 * SMALLEST_SEGMENT_BYTES, 2 ** 36),
+  } as Option<number>,
   sample: rate('Sample the CPU time of every thread (default 100 Hz)', 'sample-real'),
   'sample-real': rate('Sample the wall time of JavaScript threads, waits included (default 100 Hz)', 'sample'),
   gc: event('Record every garbage collection'),

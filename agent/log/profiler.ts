@@ -21,13 +21,17 @@ function planOf(options: LogOptions, context: Context): ReportPlan | undefined {
   return (require('./report-option') as typeof import('./report-option')).planReport(target, context);
 }
 
-function closingLine(name: string): string {
+export function closingLine(name: string): string {
   const word = /^[\w./+][\w./+-]*$/.test(name) ? name : `-- '${name.replaceAll("'", "'\\''")}'`;
   return `wrote ${name}. Read it with: monoprof report${name === USUAL_OUTPUT ? '' : ` ${word}`}`;
 }
 
 function port(): typeof import('../control/port') {
   return require('../control/port');
+}
+
+function maxSize(): typeof import('./max-size') {
+  return require('./max-size');
 }
 
 /** `heapshot=ondemand` alone picks a free port. */
@@ -41,27 +45,31 @@ function isFileOfItsOwn(target: Target, options: LogOptions): target is Target &
 }
 
 function open(options: LogOptions, optionsText: string, context: Context): void {
-  const { addon, run } = context;
+  const { addon, run, isAttached } = context;
   const wantedPort = portOf(options);
-  if (wantedPort) port().openPort(wantedPort, context);
+  if (wantedPort && !isAttached) port().openPort(wantedPort, context);
   const plan = planOf(options, context);
   if (!plan) return;
-  const { target, fd, readerPid } = openOutput(plan.log, run, addon);
+  const { target, fd, readerPid } = openOutput(plan.log, run, addon, options.maxsize > 0);
   for (const [name, value] of Object.entries(options)) {
+    // The program may have been started with --jitmap.
+    if (isAttached && name === 'jitmap' && !value) continue;
     if (typeof value === 'number' || typeof value === 'boolean') addon.assignSetting(name, Number(value));
   }
   describeLog(addon, target.kind === 'file' ? target.path : undefined, LOG_OPTIONS, options);
   addon.placeHeapshots(isFileOfItsOwn(target, options) ? target.path : `${run.cwd}/${USUAL_OUTPUT}`);
-  const announces = target.kind === 'file' && !options.report && run.role !== 'child' && addon.isTerminal(2);
+  const announces =
+    target.kind === 'file' && !options.report && run.role !== 'child' && !isAttached && addon.isTerminal(2);
   addon.openLog({
     fd,
     name: target.name,
     readerPid,
     zip: options.zip,
+    ...(options.maxsize > 0 && maxSize().boundsOf(target, options.maxsize)),
     afterwards: plan.afterwards,
     closingLine: announces ? closingLine(target.name) : undefined,
     process: {
-      ...programFacts(run),
+      ...programFacts(context),
       platform: `${process.platform}-${process.arch}`,
       options: optionsText,
       events: eventsOf(options),
@@ -70,17 +78,21 @@ function open(options: LogOptions, optionsText: string, context: Context): void 
   });
 }
 
-export function logProfiler(lists: string[]): Profiler {
-  const options = parseOptions('log', LOG_OPTIONS, lists);
+export function profilerOf(options: LogOptions, optionsText: string): Profiler {
   return {
     debug: options.debug,
     callspec: options.calls ? (options.callspec ?? 'all') : undefined,
     check(context) {
       const target = targetOf(options, context);
       if (target) checkOutput(target, context.addon);
+      if (target && options.maxsize > 0 && !options.report) maxSize().checkBoundedOutput(target);
       if (options.port) port().checkPort(options.port, context);
     },
-    open: (context) => open(options, lists.filter((list) => list !== '').join(','), context),
+    open: (context) => open(options, optionsText, context),
     start: ({ addon }) => startScriptEvents(addon),
   };
+}
+
+export function logProfiler(lists: string[]): Profiler {
+  return profilerOf(parseOptions('log', LOG_OPTIONS, lists), lists.filter((list) => list !== '').join(','));
 }

@@ -1,17 +1,9 @@
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
 import { Failure } from '../../proto/errors';
 import { writeOutput } from '../../report/io/output';
 import { printable } from '../../report/text/terminal';
-import { connectToAgent, isStopped, parsePid } from '../control/agents';
+import { connectToAgent, isStopped, parsePid, parseTimeoutMs } from '../control/agents';
 import { parseCall } from '../log-flags';
-
-/** The longest wait that a timer can hold is a little more. */
-const MAX_TIMEOUT_SECONDS = 2_000_000;
-
-function parseTimeoutMs(text: string): number {
-  if (Number(text) > 0 && Number(text) <= MAX_TIMEOUT_SECONDS) return Number(text) * 1000;
-  throw new InvalidArgumentError('Give a number of seconds.');
-}
 
 export function describeCommand(): Command {
   return new Command('monoprof ctl')

@@ -99,7 +99,8 @@ export async function listAgents(): Promise<ListedAgent[]> {
   return agents.sort((a, b) => a.pid - b.pid);
 }
 
-function readProc(pid: number, file: string): string {
+/** Empty if it cannot be read. */
+export function readProc(pid: number, file: string): string {
   try {
     return fs.readFileSync(`/proc/${pid}/${file}`, 'utf8');
   } catch {
@@ -150,4 +151,12 @@ export function isStopped(pid: number): boolean {
 export function parsePid(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give the id of a process, as `monoprof ps` lists them.');
+}
+
+/** The longest wait that a timer can hold is a little more. */
+const MAX_TIMEOUT_SECONDS = 2_000_000;
+
+export function parseTimeoutMs(text: string): number {
+  if (Number(text) > 0 && Number(text) <= MAX_TIMEOUT_SECONDS) return Number(text) * 1000;
+  throw new InvalidArgumentError('Give a number of seconds.');
 }

@@ -19,13 +19,17 @@ export class ControlClient {
   /** `name` is what errors call the other end, as in "process 12". Rejects with the system's error. */
   static connect(address: NetConnectOpts, name: string): Promise<ControlClient> {
     return new Promise((resolve, reject) => {
-      const socket = connect(address, () => resolve(new ControlClient(socket, name))).on('error', reject);
+      const socket = connect(address, () =>
+        resolve(new ControlClient(socket, name, 'path' in address ? address.path : '')),
+      ).on('error', reject);
     });
   }
 
   private constructor(
     private readonly socket: Socket,
     private readonly name: string,
+    /** Of a Unix socket. */
+    readonly path: string,
   ) {
     // An error is followed by the close, which tells the waiters.
     createInterface({ input: socket })

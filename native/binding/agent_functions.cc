@@ -60,14 +60,19 @@ void assignSetting(const Napi::CallbackInfo& call) { Setting::assign(toText(call
 
 void openLog(const Napi::CallbackInfo& call) {
   const auto log = call[0].As<Napi::Object>();
-  LogSettings settings{{toDescriptor(log.Get("fd")), toText(log.Get("name")),
-                        static_cast<pid_t>(toInteger(log.Get("readerPid"))), log.Get("zip").ToBoolean()},
-                       processRecord(log.Get("process").As<Napi::Object>())};
+  LogSettings settings{
+      {toDescriptor(log.Get("fd")), toText(log.Get("name")), static_cast<pid_t>(toInteger(log.Get("readerPid"))),
+       log.Get("zip").ToBoolean(), static_cast<uint64_t>(toInteger(log.Get("maxBytes"))), toText(log.Get("path"))},
+      processRecord(log.Get("process").As<Napi::Object>())};
   if (const Napi::Value afterwards = log.Get("afterwards"); afterwards.IsObject()) {
     settings.afterwards = toCommand(afterwards);
     settings.afterwardsOutput = toDescriptor(afterwards.As<Napi::Object>().Get("stdout"));
   }
   settings.closingLine = toText(log.Get("closingLine"));
+  if (agent().runsHere()) {
+    const auto shared = std::make_shared<LogSettings>(std::move(settings));
+    return agent().journal().post([shared](Recorder&) { agent().startLog(std::move(*shared)); });
+  }
   if (const int error = agent().openLog(std::move(settings))) throwError(call.Env(), error);
 }
 

@@ -3,6 +3,7 @@
 #include "native/control/quit_signal.h"
 #include "native/control/server.h"
 #include "native/control/switchboard.h"
+#include "native/core/agent.h"
 
 namespace monoprof {
 namespace {
@@ -33,15 +34,17 @@ void describeProgram(const Napi::CallbackInfo& call) {
   serverSettings().folder = toText(call[1]);
 }
 
-void describeLog(const Napi::CallbackInfo& call) {
+void describeNextLog(const Napi::CallbackInfo& call) {
   const auto log = call[0].As<Napi::Object>();
-  ProgramFacts& facts = programFacts();
-  facts.logPath = toText(log.Get("path"));
-  facts.options.fixed = toTexts(log.Get("fixed"));
+  OptionTable options;
+  options.fixed = toTexts(log.Get("fixed"));
   const auto events = log.Get("events").As<Napi::Array>();
   for (uint32_t index = 0; index < events.Length(); index++) {
-    facts.options.events.push_back(toEventOption(events.Get(index).As<Napi::Object>()));
+    options.events.push_back(toEventOption(events.Get(index).As<Napi::Object>()));
   }
+  const std::string path = toText(log.Get("path"));
+  if (!agent().runsHere()) return describeLog(path, options);
+  agent().journal().post([path, options](Recorder&) { describeLog(path, options); });
 }
 
 Endpoint bindPort(Napi::Object port) {
@@ -70,7 +73,7 @@ void catchQuit(const Napi::CallbackInfo&) { catchQuitSignal(); }
 
 void exportControl(Napi::Object exports) {
   exportFunction<describeProgram>(exports, "describeProgram");
-  exportFunction<describeLog>(exports, "describeLog");
+  exportFunction<describeNextLog>(exports, "describeLog");
   exportFunction<checkPort>(exports, "checkPort");
   exportFunction<openPort>(exports, "openPort");
   exportFunction<catchQuit>(exports, "catchQuitSignal");

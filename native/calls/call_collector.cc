@@ -31,6 +31,12 @@ void CallCollector::noteMatch(std::string warning) {
   agent().journal().post([warning](Recorder&) { theCollector->isMatched_[warning] = true; });
 }
 
+// The log may be about to end, and a large tree's next turn may be seconds away.
+void CallCollector::settingsChanged() {
+  callClock.follow();
+  for (Watched& watched : watched_) watched.due = 0;
+}
+
 void CallCollector::tick(Micros moment) {
   for (Watched& watched : watched_) {
     const bool hasEnded = watched.tree->hasEnded;

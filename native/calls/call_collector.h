@@ -15,7 +15,7 @@ class CallCollector final : public Collector {
   static void warnUnlessMatched(std::string warning);
   static void noteMatch(std::string warning);
 
-  void settingsChanged() override { callClock.follow(); }
+  void settingsChanged() override;
   void tick(Micros moment) override;
   void finish() override;
 

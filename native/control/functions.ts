@@ -30,9 +30,9 @@ export interface CommandHelp {
 }
 
 export interface ControlFunctions {
-  /** Only before `startAgent`, as are the next three. Without a folder, the process has no socket of its own. */
+  /** Only before `startAgent`, as are the ports. Without a folder, the process has no socket of its own. */
   describeProgram(facts: ProgramFacts, folder: string | undefined): void;
-  /** `fixed` names the options that `set` cannot change. */
+  /** Before each `openLog`. `fixed` names the options that `set` cannot change. */
   describeLog(log: { path?: string; events: EventOption[]; fixed: string[] }): void;
   /** Throws if `openPort` would. */
   checkPort(port: Port): void;

@@ -3,7 +3,6 @@
 #include "native/control/server.h"
 #include "native/control/words.h"
 #include "native/core/agent.h"
-#include "native/core/event_loop.h"
 #include "native/core/setting.h"
 #include "native/posix/immortal.h"
 
@@ -32,6 +31,13 @@ std::string jsonOrNull(const std::string& text) { return text.empty() ? "null" :
 
 ProgramFacts& programFacts() { return *facts; }
 
+void describeLog(std::string path, OptionTable options) {
+  const std::lock_guard lock(optionsMutex);
+  facts->logPath = std::move(path);
+  facts->options = std::move(options);
+  changedOptions->reset();
+}
+
 OptionTable currentOptions() {
   const std::lock_guard lock(optionsMutex);
   return changedOptions->value_or(facts->options);
@@ -47,13 +53,21 @@ Switchboard::Switchboard(Recorder& recorder) : recorder_(recorder) {
   addLogCommand("enable", "", "Start or resume recording", &Switchboard::enable);
   addLogCommand("disable", "", "Pause recording", &Switchboard::disable);
   addLogCommand("set", " OPTIONS", "Change events or rates, as in: set sample=1000,nogc", &Switchboard::set);
+  addLogCommand("stop", "", "Complete the log; the program goes on", &Switchboard::stop);
   addLogCommand("flush", "", "Write out what has been recorded", &Switchboard::flush);
   addCommand({{"status"},
               "",
               "Show the program, its log and what is recorded",
               [this](Recorder&, const std::string&, Reply reply) { reply.ok("", status()); }});
+  logStarted();
+}
+
+void Switchboard::logStarted() {
+  eventLoop().cancel(durationTimer_);
+  hasDurationStarted_ = isOver_ = false;
+  lastSwitch_.reset();
+  isRecording = !startsDisabled;
   if (startsDisabled) {
-    isRecording = false;
     note("start-disabled", 0);
   } else {
     startDuration();
@@ -62,7 +76,7 @@ Switchboard::Switchboard(Recorder& recorder) : recorder_(recorder) {
 
 void Switchboard::addLogCommand(std::string name, std::string argument, std::string help, Action action) {
   addCommand({{name}, argument, help, [this, action](Recorder&, const std::string& given, Reply reply) {
-                if (hasDurationEnded_) return reply.error("the log has ended: its duration= is over");
+                if (isOver_) return reply.error("the log has ended; monoprof attach starts another");
                 if (!recorder_.log.isOpen())
                   return reply.error("there is no log: the program runs without --profile=log");
                 (this->*action)(given, reply);
@@ -95,6 +109,8 @@ void Switchboard::set(const std::string& list, Reply reply) {
            isRecording ? std::vector<std::string>{} : std::vector<std::string>{"Nothing is recorded until: enable"});
 }
 
+void Switchboard::stop(const std::string&, Reply reply) { endLog("stop", reply); }
+
 void Switchboard::flush(const std::string&, Reply reply) {
   const uint64_t before = recorder_.log.sink().acceptedBytes();
   agent().flush();
@@ -114,7 +130,7 @@ void Switchboard::awaitWritten(uint64_t bytes, Micros deadline, Reply reply) {
 std::vector<std::string> Switchboard::status() const {
   const LogWriter& log = recorder_.log;
   const char* state = isRecording ? "recording" : "disabled";
-  if (!log.isOpen()) state = hasDurationEnded_ ? "ended" : "no-log";
+  if (!log.isOpen()) state = isOver_ ? "ended" : "no-log";
   if (log.sink().hasFailed()) state = "failed";
   const OptionTable options = currentOptions();
   return {
@@ -165,27 +181,34 @@ void Switchboard::beforeJournal() {
 
 void Switchboard::startDuration() {
   if (!durationMs || std::exchange(hasDurationStarted_, true)) return;
-  eventLoop().after(durationMs.get() * kMillisecond, [this] { endDuration(); });
+  durationTimer_ = eventLoop().after(durationMs.get() * kMillisecond, [this] { endLog("duration", std::nullopt); });
 }
 
-void Switchboard::endDuration() {
-  hasDurationEnded_ = true;
+void Switchboard::endLog(std::string_view cause, std::optional<Reply> reply) {
+  eventLoop().cancel(durationTimer_);
+  isOver_ = true;
   isRecording = false;
-  note("duration", now());
+  note(cause, now());
   recorder_.settingsChanged();
   // Interrupts run in order, so a thread lets go of this once it has heard of the change, or has ended.
   const auto unheard = std::make_shared<bool>();
   for (const auto& [id, thread] : recorder_.threads.all()) {
     if (thread.js) thread.js->interrupt([unheard] {});
   }
-  endLogWhenHeard(unheard, now() + kHandOverPatience);
+  endLogWhenHeard(unheard, now() + kHandOverPatience, reply);
 }
 
-void Switchboard::endLogWhenHeard(std::weak_ptr<void> unheard, Micros deadline) {
+void Switchboard::endLogWhenHeard(std::weak_ptr<void> unheard, Micros deadline, std::optional<Reply> reply) {
   eventLoop().after(kHandOverTime, [=, this] {
-    if (!unheard.expired() && now() < deadline) return endLogWhenHeard(unheard, deadline);
+    if (!unheard.expired() && now() < deadline) return endLogWhenHeard(unheard, deadline, reply);
     // As a task, it comes after all that has been handed over.
-    agent().journal().post([](Recorder&) { agent().endLog(); });
+    agent().journal().post([this, reply](Recorder&) {
+      // A log that had failed may have been replaced meanwhile.
+      if (isOver_) agent().endLog();
+      if (!reply) return;
+      if (recorder_.log.sink().hasFailed()) return reply->error("the log could not be written to its end");
+      reply->ok(facts->logPath);
+    });
   });
 }
 

@@ -9,6 +9,7 @@
 #include "native/core/event_loop.h"
 #include "native/core/last_work.h"
 #include "native/core/module_loads.h"
+#include "native/core/rest.h"
 #include "native/posix/immortal.h"
 #include "native/posix/messages.h"
 
@@ -65,7 +66,8 @@ void Agent::run() {
     const Micros moment = now();
     if (moment >= nextTick) {
       const Micros cpu = programCpu();
-      nextTick = moment + (elapsed(std::exchange(lastCpu, cpu), cpu) >= kBusyCpuPerTick ? kBusyTick : kIdleTick);
+      const bool isBusy = elapsed(std::exchange(lastCpu, cpu), cpu) >= kBusyCpuPerTick;
+      nextTick = moment + (isBusy && !isResting ? kBusyTick : kIdleTick);
       tick();
       for (const auto& collector : recorder_.collectors) nextTick = std::min(nextTick, collector->nextTickBy());
     } else {
@@ -125,18 +127,38 @@ void Agent::close() {
   scanThreads();
   drain();
   for (const auto& collector : recorder_.collectors) collector->finish();
-  endLog();
+  completeLog();
   if (reporter_ > 0) awaitChild(reporter_, kExitTimeout);
 }
 
+void Agent::startLog(LogSettings settings) {
+  completeLog();
+  scanThreads();
+  if (const int error = openLog(std::move(settings))) return warn("cannot start the log: " + describeError(error));
+  processCpuAtStart_ = readClock(CLOCK_PROCESS_CPUTIME_ID);
+  agentCpuAtStart_ = readClock(CLOCK_THREAD_CPUTIME_ID);
+  for (auto& [id, thread] : recorder_.threads.all()) thread.cpuAtStart = thread.cpu = readClock(cpuClockOf(id));
+  for (const auto& collector : recorder_.collectors) collector->logStarted();
+  // So that this log is told of them too.
+  recorder_.libraries = Libraries();
+  noteNewLibraries(recorder_);
+  recorder_.settingsChanged();
+  flush();
+}
+
 void Agent::endLog() {
+  completeLog();
+  for (const auto& collector : recorder_.collectors) collector->logEnded();
+}
+
+void Agent::completeLog() {
   const int signal = std::max<int>(endCause_, 0);
   recorder_.threads.record(recorder_.log, true);
 
   Message end;
   if (signal != 0) end.text(pb::End::kSignal, signalName(signal));
   end.number(pb::End::kProcessCpuMicros, elapsed(processCpuAtStart_, readClock(CLOCK_PROCESS_CPUTIME_ID)))
-      .number(pb::End::kAgentCpuMicros, readClock(CLOCK_THREAD_CPUTIME_ID))
+      .number(pb::End::kAgentCpuMicros, elapsed(agentCpuAtStart_, readClock(CLOCK_THREAD_CPUTIME_ID)))
       .number(pb::End::kPeakRssBytes, peakRssBytes());
   if (!recorder_.log.close(end, signal == 0 ? kExitPatience : kSignalPatience)) return;
   message(Level::kDebug, "profiler", "the log is complete");

@@ -38,6 +38,8 @@ class Agent {
 
   // On the agent thread: writes the open block.
   void flush();
+  // On the agent thread: starts a log, in place of one that has ended or failed, or of none.
+  void startLog(LogSettings settings);
   // On the agent thread: completes the log, while the program and the agent go on. Later records go nowhere.
   void endLog();
 
@@ -57,6 +59,7 @@ class Agent {
   void tick();
   void drain();
   void close();
+  void completeLog();
 
   static constexpr int kRunning = -1;
 
@@ -68,6 +71,7 @@ class Agent {
   // The child that runs `afterwards`, until it has been reaped.
   pid_t reporter_ = 0;
   Micros processCpuAtStart_ = 0;
+  Micros agentCpuAtStart_ = 0;
   int ticksSinceScan_ = 0;
   // kRunning, 0 for an exit, or the signal.
   std::atomic<int> endCause_ = kRunning;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "native/core/agent.h"
+#include "native/core/setting.h"
 #include "native/core/subscriptions.h"
 #include "native/posix/immortal.h"
 #include "native/posix/messages.h"
@@ -12,6 +13,14 @@ namespace {
 
 Immortal<std::vector<std::string>> ownFolders;
 std::atomic<uint64_t> scripts = 0;
+
+Setting maxLogBytes("maxsize");
+// A bounded file has at least half of `maxsize`, so it always holds one whole list, which takes a 16th at most.
+constexpr uint64_t kListsPerMaxSize = 3;
+constexpr uint64_t kListShare = 16;
+constexpr uint64_t kMaxListBytes = 1 << 20;
+constexpr uint64_t kBytesPerRecord = 20;
+ModuleRepeats* repeats = nullptr;
 
 Message moduleRecord(LogWriter& log, pb::ModuleKind kind, Micros moment, std::string_view file) {
   return Message()
@@ -42,6 +51,7 @@ void noteScript(const std::shared_ptr<Script>& script, pid_t thread, bool isOlde
     recorder.log.add(pb::Block::kModules, moduleRecord(recorder.log, kind, moment, script->file())
                                               .number(pb::Module::kThread, thread)
                                               .number(pb::Module::kHasSourceMap, script->hasSourceMap()));
+    if (!isInternal && thread == getpid()) repeats->remember(kind, script->file(), script->hasSourceMap());
     script->compact(recorder.log);
   });
 }
@@ -55,6 +65,32 @@ void noteNewLibraries(Recorder& recorder) {
     message(isAddon ? Level::kInfo : Level::kDebug, "dll", (isAddon ? "loaded addon " : "loaded library ") + path);
     const pb::ModuleKind kind = isAddon ? pb::ModuleKind::kAddon : pb::ModuleKind::kLibrary;
     recorder.log.add(pb::Block::kModules, moduleRecord(recorder.log, kind, now(), path));
+    repeats->remember(kind, path, false);
+  }
+}
+
+ModuleRepeats::ModuleRepeats(Recorder& recorder) : log_(recorder.log) { repeats = this; }
+
+void ModuleRepeats::remember(pb::ModuleKind kind, const std::string& file, bool hasSourceMap) {
+  const uint64_t bytes = moduleBytes_ + file.size() + kBytesPerRecord;
+  if (bytes > std::min(maxLogBytes.get() / kListShare, kMaxListBytes)) return;
+  if (modules_.try_emplace(file, Module{kind, hasSourceMap}).second) moduleBytes_ = bytes;
+}
+
+void ModuleRepeats::logStarted() {
+  modules_.clear();
+  moduleBytes_ = statedAt_ = 0;
+}
+
+void ModuleRepeats::tick(Micros moment) {
+  if (modules_.empty() || log_.sink().acceptedBytes() - statedAt_ < maxLogBytes.get() / kListsPerMaxSize) return;
+  statedAt_ = log_.sink().acceptedBytes();
+  for (const auto& [file, module] : modules_) {
+    log_.add(pb::Block::kModules,
+             moduleRecord(log_, module.kind, moment, file)
+                 .number(pb::Module::kThread, module.kind == pb::ModuleKind::kScript ? getpid() : 0)
+                 .number(pb::Module::kHasSourceMap, module.hasSourceMap)
+                 .number(pb::Module::kIsRepeated, true));
   }
 }
 

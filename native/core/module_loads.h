@@ -16,4 +16,26 @@ uint64_t scriptCount();
 // On the agent thread.
 void noteNewLibraries(Recorder& recorder);
 
+// Under `maxsize`, states the libraries and the main thread's scripts again before their records are dropped.
+class ModuleRepeats : public Collector {
+ public:
+  explicit ModuleRepeats(Recorder& recorder);
+
+  void remember(pb::ModuleKind kind, const std::string& file, bool hasSourceMap);
+  void logStarted() override;
+  void tick(Micros moment) override;
+
+ private:
+  struct Module {
+    pb::ModuleKind kind;
+    bool hasSourceMap;
+  };
+
+  LogWriter& log_;
+  std::map<std::string, Module> modules_;
+  uint64_t moduleBytes_ = 0;
+  // How long the log was when they were last stated.
+  uint64_t statedAt_ = 0;
+};
+
 }  // namespace monoprof

@@ -1,7 +1,7 @@
 // Gets the names of the code that an isolate had before the agent: V8's builtins and Node's own functions.
 // Listing them takes the isolate about 10 ms, so a program that ends before the next tick is spared it.
 #pragma once
-#include "native/core/recorder.h"
+#include "native/core/rest.h"
 
 namespace monoprof {
 
@@ -10,7 +10,7 @@ class OlderCode : public Collector {
   explicit OlderCode(Recorder&) {}
 
   void threadChanged(ThreadInfo& thread) override {
-    if (thread.js && thread.end == 0) waiting_.push_back({thread.js, now() + kDelay});
+    if (thread.js && thread.end == 0 && !isResting) waiting_.push_back({thread.js, now() + kDelay});
   }
 
   void tick(Micros moment) override {

@@ -24,6 +24,9 @@ class Collector {
   virtual void threadChanged(ThreadInfo&) {}
   // A Setting or `isRecording` has changed while the program runs.
   virtual void settingsChanged() {}
+  // While the program runs, a log has been opened, or completed. `settingsChanged` follows the former.
+  virtual void logStarted() {}
+  virtual void logEnded() {}
   // The journal is about to be emptied. Take from your own queues now.
   virtual void beforeJournal() {}
   // The code map stands as it did when the journal was this long.

@@ -4,6 +4,7 @@
 #include "native/control/server.h"
 #include "native/control/stack_dump.h"
 #include "native/control/switchboard.h"
+#include "native/core/module_loads.h"
 #include "native/core/older_code.h"
 #include "native/events/compilations.h"
 #include "native/events/counters.h"
@@ -21,6 +22,8 @@ void addCollectors(Agent& agent) {
   // First, since it decides whether the others start recording.
   agent.addCollector<Switchboard>();
   agent.addCollector<OlderCode>();
+  agent.addCollector<Rest>();
+  agent.addCollector<ModuleRepeats>();
   Sampler& sampler = agent.addCollector<Sampler>();
   agent.addCollector<StackDump>(sampler);
   agent.addCollector<StallWatch>(sampler);

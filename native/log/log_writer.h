@@ -12,10 +12,10 @@ namespace monoprof {
 class LogWriter {
  public:
   // Until this is called, records are accepted and go nowhere. `process` holds the Process fields that the
-  // caller knows. Returns 0 or an errno.
+  // caller knows. After `close` it starts another log, whose time counts from then. Returns 0 or an errno.
   int open(SinkSettings sink, Message process);
   bool isOpen() const { return isOpen_; }
-  const Sink& sink() const { return sink_; }
+  const Sink& sink() const { return *sink_; }
 
   // A reading of now() as a time in the log.
   Micros timeOf(Micros moment) const { return elapsed(start_, moment); }
@@ -54,14 +54,20 @@ class LogWriter {
   };
 
   Message takeBlock();
+  void startSegment();
+  void addNotice(const std::string& text);
+  size_t fullSegmentBytes() const;
 
-  const Micros start_ = now();
+  Micros start_ = now();
   bool isOpen_ = false;
-  Sink sink_;
+  std::shared_ptr<Sink> sink_ = std::make_shared<Sink>();
+  uint64_t maxBytes_ = 0;
   Message process_;
 
   uint32_t segment_ = 0;
   size_t segmentBytes_ = 0;
+  // A time in the log. No sample in the segment's first block is older.
+  Micros segmentStart_ = 0;
   Tables tables_{1};
 
   uint32_t sequence_ = 0;

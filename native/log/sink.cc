@@ -28,7 +28,8 @@ class Gzip {
   Gzip(const Gzip&) = delete;
   ~Gzip() { deflateEnd(&stream_); }
 
-  // Flushes each time, so that a killed process leaves a stream that unpacks up to its last block.
+  // Flushes each time, so that a killed process leaves a stream that unpacks up to its last block. After
+  // `isLast`, the next bytes begin a member of their own.
   std::string compress(std::string_view bytes, bool isLast) {
     stream_.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(bytes.data()));
     stream_.avail_in = static_cast<uInt>(bytes.size());
@@ -40,6 +41,7 @@ class Gzip {
       deflate(&stream_, isLast ? Z_FINISH : Z_SYNC_FLUSH);
       packed.append(chunk, sizeof chunk - stream_.avail_out);
     } while (stream_.avail_out == 0);
+    if (isLast) deflateReset(&stream_);
     return packed;
   }
 
@@ -51,10 +53,11 @@ class Gzip {
 
 int Sink::open(SinkSettings settings) {
   settings_ = std::move(settings);
-  return startOwnThread("monoprof-sink", [this] { run(); });
+  if (settings_.maxBytes != 0) bounded_.emplace(std::move(settings_.output), settings_.path, settings_.maxBytes);
+  return startOwnThread("monoprof-sink", [self = shared_from_this()] { self->run(); });
 }
 
-bool Sink::write(std::string_view bytes) {
+bool Sink::write(std::string_view bytes, bool startsSegment) {
   if (failed_) return false;
   std::unique_lock lock(mutex_);
   if (queued_.size() >= kMaxQueuedBytes) {
@@ -62,6 +65,7 @@ bool Sink::write(std::string_view bytes) {
     warnOnce(settings_.name + " does not keep up with the log; what does not fit is dropped and counted");
     return false;
   }
+  if (startsSegment && settings_.maxBytes != 0) segmentStarts_.push_back(queued_.size());
   queued_ += bytes;
   acceptedBytes_ += bytes.size();
   changed_.notify_all();
@@ -71,15 +75,26 @@ bool Sink::write(std::string_view bytes) {
 void Sink::run() {
   std::optional<Gzip> gzip;
   if (settings_.zip) gzip.emplace();
+  const auto send = [&](std::string_view bytes, bool endsMember) {
+    return gzip ? deliver(gzip->compress(bytes, endsMember)) : deliver(bytes);
+  };
   for (bool isLast = false; !isLast;) {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return closing_ || !queued_.empty(); });
     const std::string bytes = std::exchange(queued_, {});
+    const std::vector<size_t> segmentStarts = std::exchange(segmentStarts_, {});
     isLast = closing_;
     lock.unlock();
-    if (!deliver(gzip ? gzip->compress(bytes, isLast) : bytes)) break;
+    size_t sent = 0;
+    for (const size_t start : segmentStarts) {
+      if (!send(std::string_view(bytes).substr(sent, start - sent), true)) break;
+      bounded_->startSegment();
+      sent = start;
+    }
+    if (failed_ || !send(std::string_view(bytes).substr(sent), isLast)) break;
     writtenBytes_ += bytes.size();
   }
+  bounded_.reset();
   const std::lock_guard lock(mutex_);
   drained_ = true;
   changed_.notify_all();
@@ -88,7 +103,7 @@ void Sink::run() {
 bool Sink::deliver(std::string_view bytes) {
   for (size_t at = 0; at < bytes.size(); at += kWriteBytes) {
     const std::string_view part = bytes.substr(at, kWriteBytes);
-    if (const int error = writeAll(settings_.output.get(), part)) {
+    if (const int error = bounded_ ? bounded_->append(part) : writeAll(settings_.output.get(), part)) {
       warnOnce("cannot write the log to " + settings_.name + ": " + describeError(error) +
                "; the program goes on without it");
       failed_ = true;

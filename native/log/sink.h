@@ -3,9 +3,11 @@
 #pragma once
 #include <atomic>
 #include <condition_variable>
+#include <memory>
 #include <mutex>
 #include <string>
 
+#include "native/log/bounded_file.h"
 #include "native/posix/clock.h"
 #include "native/posix/descriptor.h"
 
@@ -18,16 +20,19 @@ struct SinkSettings {
   // The command that reads the other end of `output`, if we started one.
   pid_t reader = 0;
   bool zip = false;
+  // Unless this is 0, `output` is the file at `path`, open for reading too, and keeps only its newest segments.
+  uint64_t maxBytes = 0;
+  std::string path;
 };
 
-// Its thread may outlast `close`, so a sink must live as long as the process.
-class Sink {
+// Its thread may outlast `close`, and shares the ownership.
+class Sink : public std::enable_shared_from_this<Sink> {
  public:
   // Returns 0 or an errno.
   int open(SinkSettings settings);
 
   // False if the bytes were dropped, because too much is waiting or the output has failed.
-  bool write(std::string_view bytes);
+  bool write(std::string_view bytes, bool startsSegment = false);
 
   // Waits until all is written, or until the output has taken nothing for `patience`.
   void close(Micros patience);
@@ -47,7 +52,10 @@ class Sink {
   SinkSettings settings_;
   std::mutex mutex_;
   std::condition_variable changed_;
+  std::optional<BoundedFile> bounded_;
   std::string queued_;
+  // Offsets in `queued_`, for a bounded file.
+  std::vector<size_t> segmentStarts_;
   bool closing_ = false;
   bool drained_ = false;
   std::atomic<uint64_t> acceptedBytes_ = 0;

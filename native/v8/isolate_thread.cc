@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "native/core/agent.h"
+#include "native/core/rest.h"
 #include "native/sampler/sampler.h"
 #include "native/v8/strings.h"
 
@@ -78,7 +79,8 @@ void IsolateThread::attach(v8::Isolate* isolate, std::string name, bool ownsAgen
   });
   agent().wake();
 
-  thread->codeEvents_.emplace(isolate, thread->id);
+  thread->knownLaterLogs_ = laterLogs;
+  if (!isResting) thread->codeEvents_.emplace(isolate, thread->id);
   // These samples are also taken while the thread is blocked, when it could not be asked for the names.
   if (wallHz) thread->listOlderCode();
   thread->collectors_ = makeIsolateCollectors(isolate, *thread);
@@ -139,11 +141,31 @@ void IsolateThread::refuseInterrupts() {
 
 void IsolateThread::listOlderCode() {
   if (std::exchange(hasListedOlderCode_, true)) return;
+  if (!codeEvents_) codeEvents_.emplace(isolate(), id);
   codeEvents_->listOlderCode();
   agent().journal().post([thread = shared_from_this()](Recorder&) { thread->isOlderCodeKnown = true; });
 }
 
+// V8 no longer says where code moves, so the code map would soon give wrong names.
+void IsolateThread::stopCodeEvents() {
+  if (!codeEvents_) return;
+  isolate()->SetJitCodeEventHandler(v8::kJitCodeEventDefault, nullptr);
+  codeEvents_.reset();
+  hasListedOlderCode_ = needsOlderCode = false;
+  agent().journal().post([thread = shared_from_this()](Recorder& recorder) {
+    thread->isOlderCodeKnown = false;
+    if (isResting) recorder.code = CodeMap();
+  });
+}
+
 void IsolateThread::settingsChanged() {
+  if (isResting) {
+    stopCodeEvents();
+  } else if (const uint32_t logs = laterLogs; std::exchange(knownLaterLogs_, logs) != logs) {
+    // A new log is to hear of every script.
+    stopCodeEvents();
+    listOlderCode();
+  }
   for (const auto& collector : collectors_) collector->settingsChanged();
 }
 

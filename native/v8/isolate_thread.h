@@ -33,6 +33,7 @@ class IsolateThread final : public JsThread, public std::enable_shared_from_this
   void awaitExit();
   void onExitCallbacks();
   void detach();
+  void stopCodeEvents();
 
   std::mutex mutex_;
   // Null once it may no longer be interrupted.
@@ -41,6 +42,7 @@ class IsolateThread final : public JsThread, public std::enable_shared_from_this
 
   bool ownsAgent_ = false;
   bool hasListedOlderCode_ = false;
+  uint32_t knownLaterLogs_ = 0;
   std::optional<CodeEvents> codeEvents_;
   std::vector<std::unique_ptr<IsolateCollector>> collectors_;
 };

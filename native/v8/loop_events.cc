@@ -4,6 +4,7 @@
 
 #include <node.h>
 
+#include "native/core/rest.h"
 #include "native/core/subscriptions.h"
 
 namespace monoprof {
@@ -27,14 +28,27 @@ bool isWaiting(uv_loop_t* loop) {
 
 LoopEvents::LoopEvents(v8::Isolate* isolate) : isolate_(isolate), loop_(node::GetCurrentEventLoop(isolate)) {
   current = this;
-  state_->turnStart = now();
   // An embedder's loop may not count idle time, and would never seem to wait.
   uv_loop_configure(loop_, UV_METRICS_IDLE_TIME);
   state_->wokeAt = [loop = loop_] { return isWaiting(loop) ? 0 : latestWake(loop); };
-  isolate_->AddBeforeCallEnteredCallback(onCall);
-  beforePoll_.start();
-  afterPoll_.start();
+  settingsChanged();
   StallWatch::watch(state_);
+}
+
+void LoopEvents::settingsChanged() {
+  const bool isWanted = !isResting;
+  if (std::exchange(isTiming_, isWanted) == isWanted) return;
+  if (isWanted) {
+    state_->turnStart = now();
+    isolate_->AddBeforeCallEnteredCallback(onCall);
+    beforePoll_.start();
+    afterPoll_.start();
+  } else {
+    isolate_->RemoveBeforeCallEnteredCallback(onCall);
+    beforePoll_.stop();
+    afterPoll_.stop();
+    endTurn();
+  }
 }
 
 LoopEvents::~LoopEvents() {

@@ -1,5 +1,6 @@
 // Times each turn of one event loop for the `stall` event, at two readings of the clock a turn. It does so while
-// the event is off too, because a thread that is already stuck when it is switched on could not begin to.
+// the event is off too, because a thread that is already stuck when it is switched on could not begin to. It stops
+// only while the agent rests.
 #pragma once
 #include "native/events/stalls.h"
 #include "native/v8/isolate_collector.h"
@@ -12,6 +13,8 @@ class LoopEvents : public IsolateCollector {
   explicit LoopEvents(v8::Isolate* isolate);
   ~LoopEvents() override;
 
+  void settingsChanged() override;
+
  private:
   static void onCall(v8::Isolate*);
   void beginTurn();
@@ -19,6 +22,7 @@ class LoopEvents : public IsolateCollector {
 
   v8::Isolate* isolate_;
   uv_loop_t* loop_;
+  bool isTiming_ = false;
   std::shared_ptr<LoopState> state_ = std::make_shared<LoopState>();
   BeforePoll beforePoll_{loop_, [this] { endTurn(); }};
   AfterPoll afterPoll_{loop_, [this] { beginTurn(); }};

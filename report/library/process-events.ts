@@ -1,5 +1,5 @@
 /** Decoders for what every log holds: its process, threads and modules, and how it ended. */
-import type { Log, Thread } from '../model/run';
+import { type Log, type Thread, unixStartOf } from '../model/run';
 import type { Decoder, Decoding } from './decoding';
 
 /** In the order of ModuleKind in log.proto. */
@@ -15,9 +15,9 @@ export function processEvents(out: Decoding): Decoder {
       const facts = { parentPid, argv, cwd, host, nodeVersion, events, sampleHz };
       out.emit({
         type: 'process',
-        ...out.ofProcess(context, 0),
+        ...out.ofProcess(context, context.log.droppedMicros),
         ...facts,
-        startUnixMs: process.startUnixMicros / 1000,
+        startUnixMs: unixStartOf(process) / 1000,
       });
     },
   };
@@ -28,12 +28,13 @@ export function threadEvents(out: Decoding): Decoder {
   const states = new Map<Thread, string>();
   return {
     add(block, context) {
-      for (const { id, name, startMicros, endMicros, cpuMicros } of block.threads) {
+      for (const { id, name, endMicros, cpuMicros } of block.threads) {
         const thread = context.thread(id);
         const ended = endMicros > 0;
         const state = `${ended} ${name}`;
         if (!thread.selected || states.get(thread) === state) continue;
-        const micros = context.time(ended ? endMicros : states.has(thread) ? block.timeMicros : startMicros);
+        const micros =
+          ended || states.has(thread) ? context.time(ended ? endMicros : block.timeMicros) : thread.startMicros;
         states.set(thread, state);
         out.emit({ type: 'thread', ...out.ofThread(thread, micros), ended, cpuMs: cpuMicros / 1000 });
       }

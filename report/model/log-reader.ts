@@ -1,7 +1,7 @@
 /** Follows the blocks of one process's log: its order, segments, threads and losses. */
 import { FRAME_HEADER_BYTES } from '../../proto/framing';
 import { BadBlock, type Block, type Process, type ThreadRecord } from '../log/block';
-import { type Log, matchesThread, type Run, THREAD_KINDS, type Thread } from './run';
+import { type Log, matchesThread, type Run, THREAD_KINDS, type Thread, unixStartOf } from './run';
 import { type IdLimits, Segment } from './segment';
 
 /** Gives meaning to the numbers in a block. Valid only while that block is being added. */
@@ -51,6 +51,7 @@ export class LogReader implements BlockContext {
   /** Blocks that were skipped since the last sound one. The gap in the sequence will count them too. */
   private rejected = 0;
   private readonly threads = new Map<number, Thread>();
+  private readonly modules = new Set<string>();
 
   constructor(
     file: string,
@@ -62,6 +63,7 @@ export class LogReader implements BlockContext {
       file,
       startMicros: 0,
       endMicros: 0,
+      droppedMicros: 0,
       bytes: 0,
       blocks: 0,
       segments: 0,
@@ -90,7 +92,7 @@ export class LogReader implements BlockContext {
   }
 
   time(logMicros: number): number {
-    return this.log.startMicros + logMicros;
+    return this.log.startMicros - this.log.droppedMicros + logMicros;
   }
 
   inRange(micros: number): boolean {
@@ -125,7 +127,11 @@ export class LogReader implements BlockContext {
   /** Takes the whole block, or throws a BadBlock and takes nothing. */
   add(block: Block, payloadBytes: number): void {
     const { log, reading } = this;
-    const missing = block.sequence - this.nextSequence;
+    const followsDrop = log.blocks === 0 && Boolean(block.process?.segmentStartMicros);
+    // Damage at the start hides how many blocks it took, but it took one.
+    const missing = followsDrop
+      ? Math.max(this.rejected, Math.sign(log.skipped.bytes))
+      : block.sequence - this.nextSequence;
     if (missing < 0) throw new BadBlock('it repeats an earlier block');
     const segment = block.segment === this.segment.number ? this.segment : this.newSegment(block.segment);
     if (missing > 0 && !(block.process && segment !== this.segment)) segment.blocksWereLost();
@@ -143,7 +149,7 @@ export class LogReader implements BlockContext {
     log.skipped.unknownRecords += block.$unknowns?.length ?? 0;
     log.blocks++;
     log.bytes += FRAME_HEADER_BYTES + payloadBytes;
-    if (block.process && !log.process) this.identify(block.process);
+    if (block.process && (!log.process || followsDrop)) this.identify(block.process);
     log.endMicros = Math.max(log.endMicros, this.time(block.timeMicros));
     log.end = block.end ?? undefined;
     if (block.tables) segment.define(block.tables);
@@ -152,7 +158,7 @@ export class LogReader implements BlockContext {
       if (count > 0) log.losses.set(what, (log.losses.get(what) ?? 0) + count);
     for (const { timeMicros, cause, recording, events, sampleHz } of block.switches) {
       // A new segment repeats the latest one.
-      const micros = this.time(timeMicros);
+      const micros = this.keptTime(timeMicros);
       if (micros === log.switches.at(-1)?.micros) log.switches.pop();
       log.switches.push({ micros, cause, recording, events, sampleHz });
     }
@@ -160,7 +166,26 @@ export class LogReader implements BlockContext {
       const { notices } = reading.run;
       notices.add(notices.size < MAX_NOTICES || notices.has(text) ? text : 'further notices were left out');
     }
+    if (block.modules.length > 0) this.settleRepeats(block);
     for (const collector of reading.collectors) collector.add(block, this);
+  }
+
+  /** What happened before the part that was kept counts from its start. */
+  private keptTime(logMicros: number): number {
+    return this.time(Math.max(logMicros, this.log.droppedMicros));
+  }
+
+  /** Leaves only those repeated modules whose first record was dropped, as if they had loaded at the start. */
+  private settleRepeats(block: Block): void {
+    const { droppedMicros } = this.log;
+    block.modules = block.modules.filter((module) => {
+      if (droppedMicros === 0) return !module.isRepeated;
+      const key = `${module.thread} ${this.string(module.file)}`;
+      if (module.isRepeated) module.timeMicros = droppedMicros;
+      const counts = !module.isRepeated || !this.modules.has(key);
+      this.modules.add(key);
+      return counts;
+    });
   }
 
   private newSegment(number: number): Segment {
@@ -169,9 +194,10 @@ export class LogReader implements BlockContext {
 
   private identify(process: Process): void {
     const { log, reading } = this;
-    reading.run.startUnixMicros ??= process.startUnixMicros;
+    reading.run.startUnixMicros ??= unixStartOf(process);
     log.process = process;
-    log.startMicros = process.startUnixMicros - reading.run.startUnixMicros;
+    log.droppedMicros = process.segmentStartMicros;
+    log.startMicros = unixStartOf(process) - reading.run.startUnixMicros;
     log.endMicros = Math.max(log.endMicros, log.startMicros);
   }
 
@@ -196,13 +222,13 @@ export class LogReader implements BlockContext {
 
   private stateThread(record: ThreadRecord): void {
     let thread = this.thread(record.id);
-    const startMicros = this.time(record.startMicros);
+    const startMicros = this.keptTime(record.startMicros);
     // The kernel gives the id of a thread that ended to a later one.
     if (thread.endMicros !== undefined && startMicros > thread.endMicros) thread = this.addThread(record.id);
     thread.name = record.name;
     thread.kind = THREAD_KINDS[record.kind] ?? 'other';
     thread.startMicros = startMicros;
-    thread.endMicros = record.endMicros > 0 ? this.time(record.endMicros) : undefined;
+    thread.endMicros = record.endMicros > 0 ? this.keptTime(record.endMicros) : undefined;
     thread.cpuMicros = Math.max(thread.cpuMicros, record.cpuMicros);
     this.select(thread);
   }

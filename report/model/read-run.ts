@@ -9,7 +9,7 @@ import { formatBytes, formatCount, plural } from '../text/numbers';
 import { sumOf } from './arrays';
 import { FunctionTable } from './functions';
 import { type BlockCheck, type Collector, LogReader, type Reading, threadKey } from './log-reader';
-import { EVERYTHING, type Filter, matchesThread, type Run } from './run';
+import { EVERYTHING, type Filter, matchesThread, type Run, unixStartOf } from './run';
 import { StackTree } from './stacks';
 
 export interface ReadOptions {
@@ -80,7 +80,7 @@ async function readOnce(
   options: ReadOptions,
   selectedThreads?: Set<string>,
 ): Promise<Run> {
-  const starts = files.flatMap(({ process }) => (process ? [process.startUnixMicros] : []));
+  const starts = files.flatMap(({ process }) => (process ? [unixStartOf(process)] : []));
   const run: Run = {
     logs: [],
     threads: [],

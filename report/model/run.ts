@@ -45,8 +45,11 @@ export interface Log {
   /** Unknown if no segment's first block was readable. */
   process?: Process;
   end?: End;
+  /** Of the part that the file has. */
   startMicros: number;
   endMicros: number;
+  /** How long the process had been recorded before that part. `maxsize` has dropped it. */
+  droppedMicros: number;
   /** Of the frames that were read, unzipped. */
   bytes: number;
   blocks: number;
@@ -90,6 +93,11 @@ export interface Run {
   notices: Set<string>;
   /** Files that may belong to the run, but could not be read. */
   leftOut: string[];
+}
+
+/** When the segment that this record begins did, or else the log. */
+export function unixStartOf({ startUnixMicros, segmentStartMicros }: Process): number {
+  return startUnixMicros + segmentStartMicros;
 }
 
 export function isComplete({ end, skipped, losses }: Log): boolean {

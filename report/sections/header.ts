@@ -16,6 +16,7 @@ function describeLog(log: Log) {
     signal: end?.signal || null,
     startMs: log.startMicros / 1000,
     durationMs: (log.endMicros - log.startMicros) / 1000,
+    droppedMs: log.droppedMicros / 1000,
     cpuMs: end ? end.processCpuMicros / 1000 : null,
     agentCpuMs: end ? end.agentCpuMicros / 1000 : null,
     peakRssBytes: end?.peakRssBytes ?? null,
@@ -63,8 +64,13 @@ export function commandOf([executable = '', ...args]: string[], cwd: string): st
   return [executable.slice(executable.lastIndexOf('/') + 1), ...shortArgs].join(' ');
 }
 
+const WENT_ON = new Map<string | undefined, string>([
+  ['duration', 'went on after its duration='],
+  ['stop', 'went on after "stop"'],
+]);
+
 function endingOf({ complete, signal, switches }: ProcessData): string {
-  const ending = switches.at(-1)?.cause === 'duration' ? 'went on after its duration=' : signal && `ended by ${signal}`;
+  const ending = WENT_ON.get(switches.at(-1)?.cause) ?? (signal && `ended by ${signal}`);
   return [ending, complete ? '' : 'incomplete'].filter(Boolean).join(', ');
 }
 
@@ -84,7 +90,15 @@ function processTable({ processes, cwd }: HeaderData): Table {
     rows: processes
       .toSorted((a, b) => (b.cpuMs ?? 0) - (a.cpuMs ?? 0))
       .map((p) => ({
-        cells: [p.pid, p.startMs, p.durationMs, p.cpuMs, p.peakRssBytes, commandOf(p.argv, cwd), endingOf(p)],
+        cells: [
+          p.pid,
+          p.startMs,
+          p.droppedMs + p.durationMs,
+          p.cpuMs,
+          p.peakRssBytes,
+          commandOf(p.argv, cwd),
+          endingOf(p),
+        ],
       })),
   };
 }
@@ -113,12 +127,20 @@ function recordedFact({ processes, recordedMs }: HeaderData): string {
   return wasPaused ? (recordedMs > 0 ? formatMs(recordedMs) : 'nothing: recording was off') : '';
 }
 
+function keptFact({ processes }: HeaderData): string {
+  const trimmed = processes.filter(({ droppedMs }) => droppedMs > 0);
+  if (trimmed.length === 0) return '';
+  if (processes.length > 1) return `the newest part: maxsize= dropped the older in ${plural(trimmed.length, 'log')}`;
+  const [{ durationMs, droppedMs }] = trimmed;
+  return `the last ${formatMs(durationMs)}, where times count from; maxsize= dropped the ${formatMs(droppedMs)} before`;
+}
+
 function mainFacts(data: HeaderData): Facts {
   const [first] = data.processes;
   const { fromMs, toMs, threads } = data.filter;
   const alone = data.processes.length === 1;
   const ran = [
-    formatMs(data.durationMs),
+    formatMs(data.durationMs + (alone ? first.droppedMs : 0)),
     alone ? '' : plural(data.processes.length, 'process', 'processes'),
     alone && first.cpuMs ? `${formatMs(first.cpuMs)} of CPU` : '',
     alone && first.peakRssBytes ? `peak RSS ${formatBytes(first.peakRssBytes)}` : '',
@@ -138,6 +160,7 @@ function mainFacts(data: HeaderData): Facts {
     ],
     ['Ran', ran.filter(Boolean).join(', ')],
     ['Engine', data.engine === 'native' ? '' : data.engine],
+    ['Kept', keptFact(data)],
     ['Recorded', recordedFact(data)],
     ['Showing', shown.filter(Boolean).join(', ')],
   ];

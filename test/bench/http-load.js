@@ -8,15 +8,19 @@ const { cleanEnv } = require('../support/run');
 
 const CONNECTIONS = 16;
 
-/** Each connection sends its next request when the last is answered. Gives the number of answers. */
+/** Each connection sends its next request when the last is answered. Gives the time that each answer took. */
 async function load(port, ms) {
   const deadline = performance.now() + ms;
-  let answers = 0;
+  const latenciesMs = [];
   const connection = async () => {
     const socket = net.connect(port, '127.0.0.1');
-    const ask = () => socket.write(`GET /products?under=${500 + (answers % 2000)} HTTP/1.1\r\nHost: x\r\n\r\n`);
+    let askedAt;
+    const ask = () => {
+      askedAt = performance.now();
+      socket.write(`GET /products?under=${500 + (latenciesMs.length % 2000)} HTTP/1.1\r\nHost: x\r\n\r\n`);
+    };
     socket.on('data', () => {
-      answers++;
+      latenciesMs.push(performance.now() - askedAt);
       if (performance.now() < deadline) ask();
       else socket.destroy();
     });
@@ -24,11 +28,11 @@ async function load(port, ms) {
     await once(socket, 'close');
   };
   await Promise.all(Array.from({ length: CONNECTIONS }, connection));
-  return answers;
+  return Float64Array.from(latenciesMs).sort();
 }
 
-async function startServer(bench, { flags, env }) {
-  const child = spawn(bench.node.execPath, [...flags, path.join(__dirname, 'programs', 'server.js')], {
+async function startServer(bench, { flags, env }, program = path.join(__dirname, 'programs', 'server.js')) {
+  const child = spawn(bench.node.execPath, [...flags, program], {
     cwd: bench.dir,
     env: { ...cleanEnv(), ...env },
     stdio: ['pipe', 'pipe', 'inherit'],
@@ -41,12 +45,15 @@ async function startServer(bench, { flags, env }) {
   };
   const port = await nextValue();
   return {
+    pid: child.pid,
     async measure(ms) {
       const before = await usage();
-      const answers = await load(port, ms);
+      const latenciesMs = await load(port, ms);
+      const answers = latenciesMs.length;
       const after = await usage();
       const cpuMicrosEach = (after.cpuMicros - before.cpuMicros) / answers;
-      return { perSecond: (answers * 1000) / ms, cpuMicrosEach, rssMb: after.rssMb };
+      const p99Ms = latenciesMs[Math.floor(answers * 0.99)];
+      return { perSecond: (answers * 1000) / ms, p99Ms, cpuMicrosEach, rssMb: after.rssMb };
     },
     async stop() {
       child.stdin.end();

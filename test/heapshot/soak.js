@@ -1,4 +1,4 @@
-// npm run soak -- [--shots N] [--sqlite FOLDER]
+// npm run soak:heapshots -- [--shots N] [--sqlite FOLDER]
 // Takes N heapshots in all, shared among the Node majors, of a program under load, and fails unless every one works.
 // FOLDER is a better-sqlite3 package that was built for the one major in MONOPROF_NODES.
 const { execFileSync } = require('node:child_process');
