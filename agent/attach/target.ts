@@ -33,9 +33,7 @@ function startLog(addon: Addon, request: AttachRequest): void {
   if (addon.runningAgent() === undefined) {
     startProfilers(context, WORDS_FOR_WORKERS, [controlProfiler(true, request.controlFolder), log]);
     markThread();
-    process.on('worker', (worker) =>
-      worker.once('online', () => hasLog(addon) && coverWorkers(addon, worker.threadId)),
-    );
+    process.on('worker', (worker) => worker.once('online', () => hasLog(addon) && coverWorkers(addon)));
   } else {
     if (hasLog(addon)) throw new Failure('it is recording already');
     const isFirstLog = statusOf(addon).state === 'no-log';

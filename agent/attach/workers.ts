@@ -7,47 +7,53 @@ import { requireExpression } from './expression';
 
 /** A worker that is blocked in native code does not answer. */
 const PATIENCE_MS = 10_000;
+const RETRY_MS = 50;
 
-/** One that is still setting itself up must not load anything. Node adds the script to `argv` just before it runs. */
-const IS_SET_UP = 'process.argv?.length > 1';
+/** A worker that is still setting itself up must not load anything. Node adds its script to `argv` just before that runs. */
+const JOIN = JSON.stringify({
+  id: 1,
+  method: 'Runtime.evaluate',
+  params: { expression: `process.argv.length > 1 && Boolean(${requireExpression(REGISTER_FILE)})`, silent: true },
+});
 
-function askWorkers(session: Session, onlineId?: number): void {
-  const expression = `${onlineId === undefined ? IS_SET_UP : true} && void ${requireExpression(REGISTER_FILE)}`;
-  const message = JSON.stringify({
-    id: 1,
-    method: 'Runtime.evaluate',
-    params: { expression, silent: true },
-  });
+function askWorkers(session: Session): void {
   const waiting = new Set<string>();
   let isListed = false;
   const leave = (): void => {
     clearTimeout(timer);
+    waiting.clear();
     session.disconnect();
   };
   const timer = setTimeout(leave, PATIENCE_MS).unref();
   // Not from within the session's own callback.
   const leaveIfDone = (): unknown => isListed && waiting.size === 0 && setImmediate(leave).unref();
-  const forget = ({ params }: { params: { sessionId: string } }): void => {
-    if (waiting.delete(params.sessionId)) leaveIfDone();
+  const ask = (sessionId: string): void => {
+    if (waiting.has(sessionId)) session.post('NodeWorker.sendMessageToWorker', { sessionId, message: JOIN }, () => {});
   };
-  session.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {
-    if (isListed || (onlineId !== undefined && workerInfo.workerId !== String(onlineId))) return;
+  const forget = (sessionId: string): unknown => waiting.delete(sessionId) && leaveIfDone();
+
+  session.on('NodeWorker.attachedToWorker', ({ params: { sessionId } }) => {
+    if (isListed) return;
     waiting.add(sessionId);
-    session.post('NodeWorker.sendMessageToWorker', { sessionId, message }, () => {});
+    ask(sessionId);
   });
-  session.on('NodeWorker.receivedMessageFromWorker', forget).on('NodeWorker.detachedFromWorker', forget);
+  session.on('NodeWorker.receivedMessageFromWorker', ({ params: { sessionId, message } }) => {
+    if (message.includes('"value":true')) forget(sessionId);
+    else setTimeout(ask, RETRY_MS, sessionId).unref();
+  });
+  session.on('NodeWorker.detachedFromWorker', ({ params }) => forget(params.sessionId));
   session.post('NodeWorker.enable', { waitForDebuggerOnStart: false }, () => {
     isListed = true;
     leaveIfDone();
   });
 }
 
-/** All that run, or the one that has just come online. It does nothing to a worker that has the agent. */
-export function coverWorkers(addon: Addon, onlineId?: number): void {
+/** It does nothing to a worker that has the agent. */
+export function coverWorkers(addon: Addon): void {
   try {
     const session = new Session();
     session.connect();
-    askWorkers(session, onlineId);
+    askWorkers(session);
   } catch (error) {
     addon.notice(`the JavaScript of workers has no names: ${messageOf(error)}`);
   }

@@ -121,7 +121,7 @@ test('set reads options as the command line does', async (t) => {
       else t.throws(() => parse(list), undefined, list);
       const options = parse();
       const spelled = eventsOf(options).map((name) =>
-        LOG_OPTIONS[name].value?.range ? `${name}=${options[name]}` : name,
+        LOG_OPTIONS[name].value?.range ? `${name}=${options[name]}${name === 'heapshot' ? 'gc' : ''}` : name,
       );
       t.is((await client.status()).options, spelled.join(','), list);
     }),
