@@ -77,7 +77,10 @@ function duplicate(addon: Addon, fd: number): number {
 
 /** Fails as `openOutput` would, but changes nothing. */
 export function checkOutput(target: Target, addon: Addon): void {
-  if (target.kind === 'descriptor') fs.closeSync(duplicate(addon, target.fd));
+  if (target.kind === 'descriptor') {
+    const copy = duplicate(addon, target.fd);
+    if (copy !== target.fd) fs.closeSync(copy);
+  }
   if (target.kind !== 'file') return;
   try {
     const status = fs.statSync(target.path, { throwIfNoEntry: false });

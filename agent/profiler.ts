@@ -1,5 +1,6 @@
 /** The contract between the agent and each thing that the options can switch on. */
 import type { Addon } from '../native';
+import type { LogOptions } from './log/options';
 import type { Run } from './run';
 
 export interface Context {
@@ -31,4 +32,8 @@ export interface Profiler {
   readonly callspec?: string;
   /** It needs no agent thread. If no profiler does, and no messages are asked for, none is started. */
   readonly standsAlone?: boolean;
+  /** The portable engine leaves it out, and tells the user so by this name. */
+  readonly needsAddon?: string;
+  /** From these the portable engine tells what it cannot record. */
+  readonly logOptions?: LogOptions;
 }

@@ -1,8 +1,8 @@
 /** The preload: `node --require monoprof/register`. Node runs it on every JavaScript thread. */
 import { realpathSync, writeSync } from 'node:fs';
-import { loadAddon } from '../native';
 import { CLI_FILE } from '../native/paths';
 import { isFailure, messageOf } from '../proto/errors';
+import { loadEngine } from './engine';
 import { isHelpRequest } from './options/declare';
 import { currentRun } from './run';
 import { joinAgent, markThread, startAgent } from './start';
@@ -17,7 +17,7 @@ function register(): void {
   let mayStop = false;
   try {
     if (isOwnTool() || !markThread()) return;
-    const addon = loadAddon();
+    const addon = loadEngine();
     const shared = addon.runningAgent();
     if (shared === undefined) {
       const run = currentRun();

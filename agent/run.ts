@@ -27,10 +27,11 @@ export function newRun(): Run {
 
 export function currentRun(): Run {
   const inherited = process.env[RUN_VARIABLE];
-  const match = inherited && /^(\d+):(\d+):([\w-]+):(.*)$/s.exec(inherited);
+  const match = inherited && /^(-?\d+):(\d+):([\w-]+):(.*)$/s.exec(inherited);
   if (!match) return newRun();
   const launcher = Number(match[1]);
-  const role = launcher === STARTED ? 'child' : launcher === process.pid ? 'first' : 'sibling';
+  const isFirst = launcher === process.pid || (launcher < 0 && -launcher === process.ppid);
+  const role = launcher === STARTED ? 'child' : isFirst ? 'first' : 'sibling';
   return { id: match[3], startMs: Number(match[2]), cwd: match[4], role };
 }
 
@@ -41,6 +42,11 @@ export function passOn(run: Run, env: NodeJS.ProcessEnv, launcherPid: number = S
   env[RUN_VARIABLE] = `${launcherPid}:${run.startMs}:${run.id}:${run.cwd}`;
   const nodeOptions = env.NODE_OPTIONS ?? '';
   if (!nodeOptions.includes(PRELOAD)) env.NODE_OPTIONS = `${PRELOAD} ${nodeOptions}`.trimEnd();
+}
+
+/** For a launcher that has passed the run on but stays as the parent. A negative pid makes its child the first. */
+export function passToChild(env: NodeJS.ProcessEnv): void {
+  env[RUN_VARIABLE] = `-${env[RUN_VARIABLE]}`;
 }
 
 /** The environment for our own helpers, such as the command of `output=|CMD`. They are not profiled. */

@@ -2,6 +2,7 @@
 import type { Addon } from '../native';
 import { ADDONS_FOLDER, BUNDLES_FOLDER } from '../native/paths';
 import { LINK } from './api/link';
+import { admitted } from './engine';
 import { LEVELS, maskWarnings, readMessageSettings } from './messages';
 import { environmentOptions } from './options/variables';
 import type { Context, Profiler } from './profiler';
@@ -34,7 +35,7 @@ function offerLink(addon: Addon): void {
 
 export function startAgent(addon: Addon, run: Run): void {
   const words = environmentOptions();
-  startProfilers({ addon, run, isFirstThread: true }, words, chooseProfilers(words));
+  startProfilers({ addon, run, isFirstThread: true }, words, admitted(chooseProfilers(words), addon));
 }
 
 /** `words` are the options from which workers make their profilers. */
@@ -82,5 +83,6 @@ export function joinAgent(addon: Addon, sharedText: string): void {
   const { words, run }: Shared = JSON.parse(sharedText);
   addon.joinAgent(threadName(addon));
   offerLink(addon);
-  for (const profiler of chooseProfilers(words)) profiler.start?.({ addon, run, isFirstThread: false });
+  for (const profiler of admitted(chooseProfilers(words), addon))
+    profiler.start?.({ addon, run, isFirstThread: false });
 }

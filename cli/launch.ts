@@ -1,12 +1,13 @@
 /** `monoprof [OPTIONS] program.js` and `monoprof [OPTIONS] -- COMMAND`. */
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { admitted, loadEngine } from '../agent/engine';
 import { checkMessageSettings } from '../agent/messages';
 import { quoteWord } from '../agent/options/quoting';
 import { environmentOptions } from '../agent/options/variables';
 import { chooseProfilers } from '../agent/profilers';
 import { newRun, passOn } from '../agent/run';
-import { environmentList, loadAddon } from '../native';
+import { environmentList } from '../native';
 import { messageOf, UsageError } from '../proto/errors';
 import { didYouMean } from '../proto/suggest';
 
@@ -32,14 +33,15 @@ function commandOf(rest: string[], toolNames: string[]): string[] {
 }
 
 /** Replaces this process with the program, so that the pid, the signals and the exit status are its own. */
-export function launch(args: string[], toolNames: string[]): never {
+export function launch(args: string[], toolNames: string[]): void {
   const end = args.findIndex((word) => word === '--' || word === '-' || !word.startsWith('-'));
   const optionCount = end < 0 ? args.length : end;
   const words = [...environmentOptions(), ...args.slice(0, optionCount)];
-  const profilers = chooseProfilers(words);
+  const chosen = chooseProfilers(words);
   const command = commandOf(args.slice(optionCount), toolNames);
 
-  const addon = loadAddon();
+  const addon = loadEngine();
+  const profilers = admitted(chosen, addon);
   const run = newRun();
   checkMessageSettings(run);
   for (const profiler of profilers) profiler.check?.({ addon, run, isFirstThread: true });
@@ -53,7 +55,7 @@ export function launch(args: string[], toolNames: string[]): never {
   const channel = process.channel as { fd?: number } | undefined;
   if (channel?.fd !== undefined) env.NODE_CHANNEL_FD = String(channel.fd);
   try {
-    return addon.execute({ argv, env: environmentList(env) });
+    addon.execute({ argv, env: environmentList(env) });
   } catch (error) {
     throw new UsageError(`cannot run "${argv[0]}": ${messageOf(error)}`);
   }

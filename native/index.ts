@@ -44,8 +44,8 @@ export interface LogSettings {
     events: string[];
     sampleHz: number;
   };
-  /** Run once the log is whole. */
-  afterwards?: Command & { stdout?: number };
+  /** Run once the log is whole. `report` says what it does, for a platform without a shell. */
+  afterwards?: Command & { stdout?: number; report: { argv: string[]; folder: string } };
   closingLine?: string;
 }
 
@@ -57,11 +57,13 @@ export interface Addon
     EventFunctions,
     HeapshotFunctions,
     LibraryAddon {
-  /** Becomes the command, with the descriptors that this process inherited. */
-  execute(command: Command): never;
+  /** Only the portable engine has it, which stands in for the addon: why that did not load. */
+  readonly whyPortable?: string;
+  /** Becomes the command, with the descriptors that this process inherited. The portable engine may stay as its parent. */
+  execute(command: Command): void;
   /** Takes an exclusive lock that lasts while the descriptor is open. False if another process has it. */
   tryLock(fd: number): boolean;
-  /** Copies a writable descriptor that the parent passed. Node's own are refused. */
+  /** Copies a writable descriptor that the parent passed. Node's own are refused. The portable engine gives the same one. */
   duplicateInherited(fd: number): number;
   /** Starts the command with a pipe as its stdin, and gives the other end. */
   pipeTo(command: Command): { fd: number; pid: number };

@@ -146,6 +146,7 @@ export function aotRecorder(lists: string[], hasCoverage: boolean): Profiler {
   const targetOf = ({ run }: Context) => resolveOutput(options.output, USUAL_OUTPUT, run);
   let output: Output | undefined;
   return {
+    needsAddon: '--profile=aot',
     check: (context) => checkOutput(targetOf(context), context.addon),
     open(context) {
       const { addon, run } = context;

@@ -127,6 +127,7 @@ function startFrom(file: ProfileFile, name: string, hasCoverage: boolean, { addo
 export function aotUser(name: string, hasCoverage: boolean): Profiler {
   let file: ProfileFile | undefined;
   return {
+    needsAddon: '--aot',
     standsAlone: true,
     check(context) {
       if (context.run.role !== 'child') file = openProfile(name, context);

@@ -10,6 +10,7 @@ import { sourceFile } from './packages';
 import { type Plan, USES, type Use, unmatchedWarning } from './plan';
 import { rewrite } from './rewrite';
 import type { Source } from './source';
+import { sourceMapUrlOf } from './source-map-url';
 import { withoutTypes } from './typescript';
 
 /** acorn's tree takes some thirty times the size of its source. */
@@ -45,11 +46,6 @@ function parseSource({ text, format }: Source): [Program, Set<number>] {
       throw reached(asModule) > reached(asScript) ? asModule : asScript;
     }
   }
-}
-
-function sourceMapUrlOf(text: string): string {
-  const at = text.lastIndexOf('sourceMappingURL=');
-  return (at >= 4 && /^\/[/*][#@] sourceMappingURL=([^\s'"`*]+)/.exec(text.slice(at - 4))?.[1]) || '';
 }
 
 export function makeInstrumenter(addon: Addon, plan: Plan, cwd: string): Instrumenter {

@@ -1,5 +1,5 @@
 /** The hooks for `module.register`, where Node has no `registerHooks`. They run on the loader's own thread. */
-import { loadAddon } from '../../native';
+import { loadEngine } from '../engine';
 import { type Instrumenter, makeInstrumenter } from './instrument';
 import { instrumentLoaded, type Loaded } from './loaded';
 import { type CallspecTexts, planOf } from './plan';
@@ -16,7 +16,7 @@ interface LoadContext {
 let instrumenter: Instrumenter;
 
 export function initialize({ texts, cwd }: LoaderData): void {
-  instrumenter ??= makeInstrumenter(loadAddon(), planOf(texts), cwd);
+  instrumenter ??= makeInstrumenter(loadEngine(), planOf(texts), cwd);
 }
 
 /** It is registered again after each of the program's loaders, and only the outermost one acts. */

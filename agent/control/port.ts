@@ -53,6 +53,6 @@ export function checkPort(given: string, context: Context): void {
 export function openPort(given: string, context: Context): void {
   usePort(given, context, (port) => {
     const address = context.addon.openPort(port);
-    if (port.kind === 'tcp' && port.number === 0) context.addon.warn(`listening for commands on ${address}`);
+    if (address && port.kind === 'tcp' && port.number === 0) context.addon.warn(`listening for commands on ${address}`);
   });
 }

@@ -1,11 +1,7 @@
 /** Gives a run a Node process at its top, where it needs one. */
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
-
-function findCommand(name: string): string | undefined {
-  const places = name.includes('/') ? [name] : (process.env.PATH ?? '').split(':').map((folder) => join(folder, name));
-  return places.find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
-}
+import { closeSync, openSync, readSync } from 'node:fs';
+import { basename } from 'node:path';
+import { findCommand } from '../find-command';
 
 function firstLine(path: string): string {
   const head = Buffer.alloc(256);

@@ -6,6 +6,7 @@ import { type Command, environmentList } from '../../native';
 import { BUNDLES_FOLDER } from '../../native/paths';
 import { type Conversion, FOLDER_PREFIX, PLAN_FILE, type Plan } from '../../proto/coverage';
 import { messageOf } from '../../proto/errors';
+import { ownUid } from '../control/folder';
 import { parseOptions } from '../options/declare';
 import { cannotWrite, openOutput } from '../output';
 import type { Context, Profiler } from '../profiler';
@@ -34,7 +35,7 @@ function prepareFolder(options: CoverageOptions, folder: string, { addon, run }:
   let isNew: boolean;
   try {
     isNew = fs.mkdirSync(folder, { mode: 0o700, recursive: true }) !== undefined;
-    if (fs.lstatSync(folder).uid !== process.geteuid?.()) throw new Error('it belongs to another user');
+    if (fs.lstatSync(folder).uid !== ownUid()) throw new Error('it belongs to another user');
   } catch (error) {
     throw cannotWrite(folder, new Error(`${messageOf(error)}; set TMPDIR to a folder that can be written`));
   }

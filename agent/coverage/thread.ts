@@ -1,5 +1,4 @@
 /** Counts on one thread, and hands the counts over however the thread ends. */
-import { constants } from 'node:os';
 import { threadId } from 'node:worker_threads';
 import type { Addon } from '../../native';
 import type { Converter } from '../../native/coverage';
@@ -7,22 +6,16 @@ import { BUNDLES_FOLDER } from '../../native/paths';
 import type { Plan, Take } from '../../proto/coverage';
 import { OWN_PACKAGES } from '../../proto/coverage-filter';
 import { Failure } from '../../proto/errors';
+import { afterExitListeners, beforeOwnSignal } from '../endings';
 import { beforeAnySessionCloses } from '../inspector/closing';
 
-const FATAL_SIGNALS = ['SIGHUP', 'SIGINT', 'SIGKILL', 'SIGTERM'] as const;
+const FATAL_SIGNALS = ['SIGHUP', 'SIGINT', 'SIGKILL', 'SIGTERM'];
 
 /** For the thread that makes the run's result. */
 export interface Ending {
   afterSignal: Converter;
   /** Returns false to fail the run. */
   convert(): boolean;
-}
-
-interface ProcessInternals {
-  _exiting: boolean;
-  emit(...args: unknown[]): boolean;
-  reallyExit(code?: number): void;
-  _kill(pid: number, signal: number): number;
 }
 
 function describeThread(): Omit<Take, 'isLast' | 'scripts'> {
@@ -33,38 +26,6 @@ function describeThread(): Omit<Take, 'isLast' | 'scripts'> {
     label: `${threadId === 0 ? '' : `worker ${threadId} of `}process ${process.pid}${script}`,
     startMs: Date.now(),
     hasRival: Boolean(process.env.NODE_V8_COVERAGE),
-  };
-}
-
-/**
- * Calls `finish` after the program's `exit` listeners, also if one throws or exits. A listener of our own would
- * run before those that are added later, and Node's native exit hook too late to change the exit code.
- */
-function afterExitListeners(finish: () => boolean): void {
-  const internals = process as unknown as ProcessInternals;
-  const { emit, reallyExit } = internals;
-  internals.emit = function (this: unknown, ...args) {
-    if (args[0] !== 'exit' || !internals._exiting) return emit.apply(this, args);
-    try {
-      return emit.apply(this, args);
-    } finally {
-      if (!finish() && !Number(process.exitCode)) process.exitCode = 1;
-    }
-  };
-  internals.reallyExit = function (this: unknown, code) {
-    reallyExit.call(this, finish() ? code : code || 1);
-  };
-}
-
-/** A program that kills itself, as npm does when its script was killed, must not run on while its counts are taken. */
-function beforeOwnSignal(finish: () => void): void {
-  const internals = process as unknown as ProcessInternals;
-  const kill = internals._kill;
-  const isFatal = (signal: number): boolean =>
-    FATAL_SIGNALS.some((name) => constants.signals[name] === signal && process.listenerCount(name) === 0);
-  internals._kill = function (this: unknown, pid, signal) {
-    if ((Math.abs(pid) === process.pid || Number(pid) === 0) && isFatal(signal)) finish();
-    return kill.call(this, pid, signal);
   };
 }
 
@@ -98,6 +59,7 @@ export function countThread(addon: Addon, folder: string, plan: Plan, isFirstThr
     return hasPassed;
   };
   afterExitListeners(finish);
+  // A program that kills itself, as npm does when its script was killed, must not run on while its counts are taken.
   // The kernel spares a container's first process the signals that it does not handle.
-  if (threadId === 0 && process.pid !== 1) beforeOwnSignal(finish);
+  if (threadId === 0 && process.pid !== 1) beforeOwnSignal((signal) => FATAL_SIGNALS.includes(signal) && finish());
 }

@@ -81,6 +81,7 @@ function open(options: LogOptions, optionsText: string, context: Context): void 
 export function profilerOf(options: LogOptions, optionsText: string): Profiler {
   return {
     debug: options.debug,
+    logOptions: options,
     callspec: options.calls ? (options.callspec ?? 'all') : undefined,
     check(context) {
       const target = targetOf(options, context);

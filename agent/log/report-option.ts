@@ -42,5 +42,5 @@ export function planReport(reportTarget: Target | undefined, { addon, run }: Con
   const report = [process.execPath, CLI_FILE, 'report', join(folder, USUAL_OUTPUT)];
   const argv = ['/bin/sh', '-c', REPORT_AND_REMOVE, 'sh', folder, ...report];
   const env = environmentList({ ...unprofiledEnvironment(), NODE_OPTIONS: undefined });
-  return { log: logIn(folder), afterwards: { argv, env, stdout } };
+  return { log: logIn(folder), afterwards: { argv, env, stdout, report: { argv: report, folder } } };
 }

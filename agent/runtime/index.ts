@@ -33,7 +33,7 @@ function withoutCounterpart(switches: Switches): Profiler {
 
 /** A switch whose work is native, behind the Setting of the same name. */
 function nativeSwitch(name: string): Profiler {
-  return { open: ({ addon }) => addon.assignSetting(name, 1) };
+  return { needsAddon: `--${name}`, open: ({ addon }) => addon.assignSetting(name, 1) };
 }
 
 function jitmap(): Profiler {

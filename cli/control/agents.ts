@@ -1,11 +1,21 @@
 /** Finds the agents that run on this machine, by their sockets. */
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InvalidArgumentError } from 'commander';
-import { chosenControlFolder, ownUid, usualControlFolder } from '../../agent/control/folder';
+import {
+  chosenControlFolder,
+  type Folder,
+  folderProblem,
+  HAS_NAMED_PIPES,
+  ownUid,
+  pidsIn,
+  socketIn,
+  usualControlFolder,
+} from '../../agent/control/folder';
 import type { Status } from '../../proto/control';
-import { Failure, messageOf } from '../../proto/errors';
+import { Failure } from '../../proto/errors';
+import { processExists } from '../../proto/processes';
 import { ControlClient } from './client';
 
 /** The agent thread answers at once, unless the whole process is stopped or starved. */
@@ -15,11 +25,6 @@ const START_PATIENCE_MS = 1000;
 const RETRY_MS = 25;
 /** Keeps well below the usual limit on open descriptors. */
 const MAX_CONNECTIONS = 128;
-
-interface Folder {
-  path: string;
-  uid: number;
-}
 
 /** A process that has a socket. Without `status` it did not answer. */
 export interface ListedAgent {
@@ -32,49 +37,30 @@ function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException).code;
 }
 
-/** Whoever else can write to the folder could pose as an agent. */
-function folderProblem({ path, uid }: Folder): string | undefined {
-  try {
-    const status = fs.lstatSync(path);
-    if (status.isDirectory() && status.uid === uid && (status.mode & 0o077) === 0) return undefined;
-    return `${path} is not a folder of user ${uid} with mode 0700`;
-  } catch (error) {
-    return codeOf(error) === 'ENOENT' ? `${path} does not exist` : messageOf(error);
-  }
-}
-
 /** Root sees the programs of every user. */
 function visibleFolders(): Folder[] {
   const uid = ownUid();
   const chosen = chosenControlFolder(process.cwd());
-  if (uid !== 0) return [{ path: chosen ?? usualControlFolder(uid), uid }];
+  if (uid !== 0 || HAS_NAMED_PIPES) return [{ path: chosen ?? usualControlFolder(uid), uid }];
   if (chosen) return [{ path: chosen, uid: fs.lstatSync(chosen, { throwIfNoEntry: false })?.uid ?? uid }];
   const uids = fs.readdirSync(dirname(usualControlFolder(0))).flatMap((name) => /-(\d+)$/.exec(name)?.[1] ?? []);
   return [...new Set([0, ...uids.map(Number)])].map((owner) => ({ path: usualControlFolder(owner), uid: owner }));
 }
 
-function exists(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
-}
-
 async function askAgent({ path, uid }: Folder, pid: number): Promise<ListedAgent[]> {
-  const socket = join(path, `${pid}.sock`);
+  const socket = socketIn(path, pid);
   let client: ControlClient;
   try {
     client = await ControlClient.connect({ path: socket }, `process ${pid}`);
   } catch (error) {
     // A living process may be between making its socket and listening on it.
-    if (codeOf(error) === 'ECONNREFUSED' && !exists(pid)) fs.rm(socket, () => {});
+    if (codeOf(error) === 'ECONNREFUSED' && !processExists(pid)) fs.rm(socket, () => {});
     return codeOf(error) === 'EAGAIN' ? [{ pid, uid }] : [];
   }
   try {
     return [{ pid, uid, status: await client.status(STATUS_TIMEOUT_MS) }];
   } catch {
-    return fs.existsSync(socket) && exists(pid) ? [{ pid, uid }] : [];
+    return fs.existsSync(socket) && processExists(pid) ? [{ pid, uid }] : [];
   } finally {
     client.close();
   }
@@ -84,12 +70,7 @@ async function askAgent({ path, uid }: Folder, pid: number): Promise<ListedAgent
 export async function listAgents(): Promise<ListedAgent[]> {
   const sockets = visibleFolders()
     .filter((folder) => folderProblem(folder) === undefined)
-    .flatMap((folder) =>
-      fs
-        .readdirSync(folder.path, { withFileTypes: true })
-        .filter((entry) => entry.isSocket() && /^[1-9]\d{0,8}\.sock$/.test(entry.name))
-        .map(({ name }) => ({ folder, pid: Number.parseInt(name, 10) })),
-    );
+    .flatMap((folder) => pidsIn(folder.path).map((pid) => ({ folder, pid })));
   const agents: ListedAgent[] = [];
   const queue = sockets.values();
   const work = async (): Promise<void> => {
@@ -109,22 +90,23 @@ export function readProc(pid: number, file: string): string {
 }
 
 /** In a container, or a service with a /tmp of its own, the folder is another one, and so may the pid be. */
-function socketsOf(pid: number): { folder: Folder; name: string }[] {
-  const sockets = visibleFolders().map((folder) => ({ folder, name: `${pid}.sock` }));
+function socketsOf(pid: number): { folder: Folder; ownPid: number }[] {
+  const sockets = visibleFolders().map((folder) => ({ folder, ownPid: pid }));
   const status = readProc(pid, 'status');
   const uid = Number(/^Uid:\s+\d+\s+(\d+)/m.exec(status)?.[1]);
   if (Number.isNaN(uid) || chosenControlFolder(process.cwd())) return sockets;
   const folder = { path: `/proc/${pid}/root${usualControlFolder(uid)}`, uid };
-  return [...sockets, { folder, name: `${/^NSpid:.*\s(\d+)$/m.exec(status)?.[1] ?? pid}.sock` }];
+  return [...sockets, { folder, ownPid: Number(/^NSpid:.*\s(\d+)$/m.exec(status)?.[1] ?? pid) }];
 }
 
 function whyUnreachable(pid: number): string {
-  if (!exists(pid)) return `there is no process ${pid} (list the profiled ones: monoprof ps)`;
+  if (!processExists(pid)) return `there is no process ${pid} (list the profiled ones: monoprof ps)`;
   const owner = fs.statSync(`/proc/${pid}`, { throwIfNoEntry: false })?.uid;
-  if (ownUid() !== 0 && owner !== ownUid())
+  if (ownUid() !== 0 && process.platform === 'linux' && owner !== ownUid())
     return `process ${pid} belongs to another user; run this as that user or root`;
   const [folder] = visibleFolders();
-  if (!/^\d+ \(.*\) [^Z]/s.test(readProc(pid, 'stat'))) return `process ${pid} has ended`;
+  if (process.platform === 'linux' && !/^\d+ \(.*\) [^Z]/s.test(readProc(pid, 'stat')))
+    return `process ${pid} has ended`;
   const problem = fs.existsSync(folder.path) ? folderProblem(folder) : undefined;
   return `process ${pid} has no control socket: ${
     problem ??
@@ -134,12 +116,14 @@ function whyUnreachable(pid: number): string {
 
 export async function connectToAgent(pid: number): Promise<ControlClient> {
   for (const deadline = performance.now() + START_PATIENCE_MS; ; await sleep(RETRY_MS)) {
-    for (const { folder, name } of socketsOf(pid)) {
+    for (const { folder, ownPid } of socketsOf(pid)) {
       if (folderProblem(folder) !== undefined) continue;
-      const client = await ControlClient.connect({ path: join(folder.path, name) }, `process ${pid}`).catch(() => {});
+      const client = await ControlClient.connect({ path: socketIn(folder.path, ownPid) }, `process ${pid}`).catch(
+        () => {},
+      );
       if (client) return client;
     }
-    if (!exists(pid) || performance.now() >= deadline) throw new Failure(whyUnreachable(pid));
+    if (!processExists(pid) || performance.now() >= deadline) throw new Failure(whyUnreachable(pid));
   }
 }
 

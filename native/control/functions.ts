@@ -36,7 +36,7 @@ export interface ControlFunctions {
   describeLog(log: { path?: string; events: EventOption[]; fixed: string[] }): void;
   /** Throws if `openPort` would. */
   checkPort(port: Port): void;
-  /** Gives the address, with the number that was chosen for port 0. */
+  /** Gives the address, with the number that was chosen for port 0. Empty if the engine serves no such port. */
   openPort(port: Port): string;
 
   /** Has SIGQUIT dump the stacks, before whatever handles it now. */

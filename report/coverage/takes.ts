@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { FOLDER_PREFIX, type ScriptText, type Take } from '../../proto/coverage';
+import { processExists } from '../../proto/processes';
 import { codeOf } from '../io/causes';
 import { ScriptCounts } from './counts';
 import { pathOfUrl } from './origins';
@@ -67,6 +68,7 @@ export class Takes {
 }
 
 export function isAlive(pid: number): boolean {
+  if (process.platform !== 'linux') return processExists(pid);
   try {
     // A zombie has ended, though it could still be signalled.
     return !/\) Z [^)]*$/.test(fs.readFileSync(`/proc/${pid}/stat`, 'latin1'));

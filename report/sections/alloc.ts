@@ -33,6 +33,8 @@ export interface AllocData {
   samples: number;
   /** Each heap had a last collection, so `liveBytes` holds no garbage. */
   collectedAtEnd: boolean;
+  /** False if the portable engine recorded any of it, whose samples add to `bytes` only. */
+  followsObjects: boolean;
   sites: Site[];
 }
 
@@ -43,6 +45,7 @@ class AllocAccumulator implements Accumulator<AllocData> {
   /** By allocation id. */
   private readonly live = new Map<Log, Map<number, { stack: number; bytes: number }>>();
   private readonly uncollected = new Set<Thread>();
+  private followsObjects = true;
 
   constructor(
     private readonly run: Run,
@@ -56,6 +59,10 @@ class AllocAccumulator implements Accumulator<AllocData> {
       const stack = context.stack(stackId);
       this.hits.add(stack, 1);
       this.bytes.add(stack, weightBytes);
+      if (context.log.process?.engine === 'portable') {
+        this.followsObjects = false;
+        continue;
+      }
       this.counts.add(stack, Math.round(weightBytes / Math.max(1, sizeBytes)));
       live.set(id, { stack, bytes: weightBytes });
       this.uncollected.add(context.thread(thread));
@@ -116,12 +123,13 @@ class AllocAccumulator implements Accumulator<AllocData> {
       count: counts.total[ROOT],
       samples: this.hits.tree(this.run).total[ROOT],
       collectedAtEnd: this.uncollected.size === 0,
+      followsObjects: this.followsObjects,
       sites: allocSort === 'count' ? sites.sort((a, b) => b.count - a.count) : sites,
     };
   }
 }
 
-function allocatedTable({ sites, bytes }: AllocData, { allocSort, traces }: SectionOptions): Table {
+function allocatedTable({ sites, bytes, followsObjects }: AllocData, { allocSort, traces }: SectionOptions): Table {
   return {
     kind: 'table',
     title: `Who allocates, by ${allocSort}`,
@@ -138,8 +146,8 @@ function allocatedTable({ sites, bytes }: AllocData, { allocSort, traces }: Sect
       cells: [
         site.bytes,
         site.bytes / bytes,
-        site.count,
-        site.liveBytes,
+        followsObjects ? site.count : null,
+        followsObjects ? site.liveBytes : null,
         site.name,
         { file: site.file, line: site.line },
       ],
@@ -176,7 +184,10 @@ function allocView(data: AllocData, options: SectionOptions): Omit<View, 'headin
   if (liveBytes > 0 && !collectedAtEnd) {
     parts.push({ kind: 'note', text: 'Live bytes include garbage that had not been collected yet.' });
   }
-  const amounts = `about ${formatBytes(bytes)} allocated, ${formatBytes(liveBytes)} still live`;
+  if (!data.followsObjects) {
+    parts.push({ kind: 'note', text: 'The portable engine cannot count objects, or tell which are still live.' });
+  }
+  const amounts = `about ${formatBytes(bytes)} allocated${data.followsObjects ? `, ${formatBytes(liveBytes)} still live` : ''}`;
   return { summary: `${amounts}: an estimate from ${plural(samples, 'sample')}`, parts };
 }
 
