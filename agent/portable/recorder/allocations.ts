@@ -1,5 +1,6 @@
 /** Samples one thread's allocations. V8 can tell all that were made or those that live, and this asks for the former. */
 import type { HeapProfiler } from 'node:inspector';
+import { monoprof } from '../../../proto/generated/log';
 import { nowMicros } from '../protocol';
 import type { Called } from './names';
 import { momentIn, type Recording } from './recording';
@@ -68,7 +69,7 @@ export class AllocationSampler {
       const node = nodes.get(nodeId);
       const frames = node ? names.stackOf(node) : [];
       // As with the addon, what a builtin allocates is its caller's.
-      const stack = log.tables.stack(frames.slice(0, frames.findLastIndex(({ line }) => line > 0) + 1));
+      const stack = log.tables.stack(frames.slice(0, frames.findLastIndex(({ kind }) => kind !== monoprof.FunctionKind.FUNCTION_BUILTIN) + 1));
       const timeMicros = log.timeOf(momentIn(span, index, samples.length));
       log.add('allocations', {
         thread: this.thread,

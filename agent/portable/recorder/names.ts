@@ -10,6 +10,7 @@ import { pathOf } from '../../calls/disguise';
 import { sourceMapUrlOf } from '../../calls/source-map-url';
 import { shareInsertions } from '../calls/columns';
 import type { Place } from '../protocol';
+import { PROBE_CALLER } from './remote';
 import { CUT_FRAME, type Frame, specialFrame } from './tables';
 
 const { FunctionKind: Kind } = monoprof;
@@ -21,6 +22,8 @@ const V8_MAX_FRAMES = 255;
 export const IDLE_FRAME = specialFrame('(idle)', Kind.FUNCTION_IDLE);
 /** Whatever ran outside JavaScript. */
 export const PROGRAM_FRAME = specialFrame('(program)', Kind.FUNCTION_NATIVE);
+/** What the probe has cost, wherever it interrupted the program. */
+const OWN_FRAME = specialFrame('(monoprof)', Kind.FUNCTION_NATIVE);
 const SPECIAL = [IDLE_FRAME, PROGRAM_FRAME, specialFrame('(garbage collector)', Kind.FUNCTION_GC)];
 
 /** A node of one of V8's profiles, with its callers. */
@@ -71,6 +74,7 @@ export class Names {
     const frames: Frame[] = [];
     let depth = 0;
     for (let at = innermost; at.caller; at = at.caller, depth++) frames.push(this.frameOf(at.callFrame));
+    if (frames.some(({ name }) => name === PROBE_CALLER)) return [OWN_FRAME];
     const kept = frames.filter(({ file }) => !this.ownFolders.some((folder) => file.startsWith(folder)));
     const isCut = kept.length > this.maxFrames || depth >= V8_MAX_FRAMES;
     return [...kept.slice(0, this.maxFrames), ...(isCut ? [CUT_FRAME] : [])].reverse();
@@ -104,9 +108,10 @@ export class Names {
     return frame;
   }
 
-  private describe({ functionName, url, lineNumber, columnNumber }: Runtime.CallFrame): Frame {
+  private describe({ functionName, scriptId, url, lineNumber, columnNumber }: Runtime.CallFrame): Frame {
     if (url.startsWith('wasm:')) return { ...specialFrame(functionName, Kind.FUNCTION_WASM), file: url };
-    if (url === '' && lineNumber < 0) {
+    // A script that has been collected has an id, but no longer a place.
+    if (scriptId === '0' && url === '') {
       if (functionName.startsWith('RegExp: ')) return specialFrame(`/${functionName.slice(8)}/`, Kind.FUNCTION_REGEXP);
       const special = SPECIAL.find(({ name }) => name === functionName);
       return (
@@ -114,7 +119,7 @@ export class Names {
         specialFrame(functionName || '(unknown)', functionName ? Kind.FUNCTION_BUILTIN : Kind.FUNCTION_UNKNOWN)
       );
     }
-    const name = functionName || (lineNumber <= 0 && columnNumber <= 0 ? '(top level)' : '(anonymous)');
+    const name = functionName || (lineNumber === 0 && columnNumber === 0 ? '(top level)' : '(anonymous)');
     const [file, line] = [pathOf(url), lineNumber + 1];
     return this.original({ name, file, line, column: this.columns.originalColumn(file, line, columnNumber + 1) });
   }

@@ -13,6 +13,9 @@ interface Incoming {
 /** Why a command has no answer. It is no failure of ours. */
 export const THREAD_ENDED = new Error('the thread has ended');
 
+/** The name of the outermost frame of a call of the probe. */
+export const PROBE_CALLER = '__monoprofProbe';
+
 export class Remote {
   onNotification?: (method: string) => void;
   onEnd?: () => void;
@@ -43,7 +46,7 @@ export class Remote {
     }).then(({ result }) => result.objectId);
     const { result, exceptionDetails } = await this.post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', {
       objectId: await this.probeId,
-      functionDeclaration: 'function (name, ...args) { return this[name](...args); }',
+      functionDeclaration: `function ${PROBE_CALLER}(name, ...args) { return this[name](...args); }`,
       arguments: [name, ...args].map((value) => ({ value })),
       returnByValue: true,
     });

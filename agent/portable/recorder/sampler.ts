@@ -35,8 +35,8 @@ function findIdle(samples: Sample[], idleMicros: number): void {
 }
 
 function isWaiting({ stack }: Sample): boolean {
-  const [caller, callee] = [stack.at(-2), stack.at(-1)];
-  return callee === IDLE_FRAME || (callee?.name === 'spawn' && caller?.name === 'spawnSync');
+  const innermost = stack.findLast(({ file }) => file !== '');
+  return stack[0] === IDLE_FRAME || (innermost?.name === 'spawnSync' && innermost.file === 'node:internal/child_process');
 }
 
 /** V8 samples wall time. Known waits are left out, and the rest is scaled down to the CPU time that was used. */
