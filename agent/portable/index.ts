@@ -16,6 +16,7 @@ import { message, warn } from './messages';
 import { checkPort } from './port';
 import { Cell, ENGINE, nowMicros, type Probe, type RecorderData, type Shared } from './protocol';
 import { requestFunctions } from './requests';
+import { hasAllocationSampler } from './rivals';
 import { writeWhole } from './write-whole';
 
 /** Stands for the pipe to the command of `output=|CMD`, which is started by whatever writes to it. */
@@ -90,7 +91,7 @@ function makeEngine(whyPortable: string): Addon {
     warn,
 
     assignSetting(name, value) {
-      plan.settings[name] = value;
+      plan.settings[name] = name === 'gcalloc' && hasAllocationSampler() ? 0 : value;
     },
     describeProgram: (facts, controlFolder) => void Object.assign(plan, { facts, controlFolder }),
     describeLog({ path }) {

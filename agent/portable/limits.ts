@@ -3,9 +3,12 @@ import type { Addon } from '../../native';
 import { ON_DEMAND } from '../heapshot/options';
 import { ALL_EXCEPTIONS, LOG_OPTIONS, type LogOptions } from '../log/options';
 import type { Profiler } from '../profiler';
+import { hasAllocationSampler } from './rivals';
 
 /** Set once the line is said, for the processes and workers below. */
 const SAID_VARIABLE = 'MONOPROF_PORTABLE';
+/** Off exactly where there is sampling. */
+const NATIVE_FRAMES = 'native frames';
 
 /** An option that is not listed here is named as off, so a new one cannot be ignored in silence. */
 const SERVED: string[] = [
@@ -37,8 +40,8 @@ function offIn({ needsAddon, logOptions }: Profiler): string[] {
   return [
     ...unservedOptions(logOptions),
     ...unservedPort(logOptions),
-    ...(logOptions.gcalloc ? ['live bytes'] : []),
-    ...(logOptions.sample || logOptions['sample-real'] ? ['native frames'] : []),
+    ...(logOptions.gcalloc ? [hasAllocationSampler() ? 'gcalloc (--heap-prof has it)' : 'live bytes'] : []),
+    ...(logOptions.sample || logOptions['sample-real'] ? [NATIVE_FRAMES] : []),
     'module loads',
   ];
 }
@@ -48,8 +51,11 @@ export function admit(profilers: Profiler[], addon: Addon): Profiler[] {
   if (hasWork && addon.isMainThread() && !process.env[SAID_VARIABLE]) {
     process.env[SAID_VARIABLE] = '1';
     const off = new Set([...profilers.flatMap(offIn), 'SIGQUIT stacks', 'saving at a fatal signal']);
+    // libuv forgets the idle time of each wait that V8's signal interrupts. A program may shed load by that figure.
+    const isSignalled = off.has(NATIVE_FRAMES) && process.platform !== 'win32';
     addon.warn(
-      `no addon loads for Node.js ${process.version} on ${process.platform}-${process.arch}, so the portable engine runs. ` +
+      `no addon loads for Node.js ${process.version} on ${process.platform}-${process.arch}, so the portable engine runs` +
+        `${isSignalled ? ', whose sampling makes eventLoopUtilization() read too high' : ''}. ` +
         `Off: ${[...off].join(', ')}. To get them on Linux x64, run: npx monoprof build`,
     );
   }

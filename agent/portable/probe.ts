@@ -4,6 +4,7 @@ import { performance } from 'node:perf_hooks';
 import { GCProfiler, getHeapSpaceStatistics, getHeapStatistics, writeHeapSnapshot } from 'node:v8';
 import { BUNDLES_FOLDER } from '../../native/paths';
 import { type Gauges, PROBE, type Probe } from './protocol';
+import { hearsConsoleProfiles } from './rivals';
 
 const HELD_PROFILE = 'monoprof';
 const MAX_FRAMES = 128;
@@ -61,7 +62,12 @@ export function installProbe(): Probe {
         spaceBytes: wantsMemory ? readSpaces() : {},
       };
     },
-    holdProfiler: (isHeld) => (isHeld ? profile : profileEnd)(HELD_PROFILE),
+    holdProfiler() {
+      profileEnd(HELD_PROFILE);
+      if (hearsConsoleProfiles()) return false;
+      profile(HELD_PROFILE);
+      return true;
+    },
     readSpaces,
     stack: () => readStack(),
     writeSnapshot: (path) => void writeHeapSnapshot(path),

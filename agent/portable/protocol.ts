@@ -135,8 +135,11 @@ export interface Gauges {
 export interface Probe {
   /** Gives the collections since the last call, if that asked for them. */
   read(wantsCollections: boolean, wantsMemory: boolean): Gauges;
-  /** Starts or ends a CPU profile that is never read. While it runs, V8 keeps its map of code between our profiles. */
-  holdProfiler(isHeld: boolean): void;
+  /**
+   * Starts a CPU profile that is never read, in place of the last one. While it runs, V8 keeps its map of code
+   * between our profiles. False if it cannot be had.
+   */
+  holdProfiler(): boolean;
   /** The bytes in use, by space. */
   readSpaces(): Record<string, number>;
   stack(): string[];

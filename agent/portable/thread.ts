@@ -23,10 +23,13 @@ function spawnRecorder(workerData: RecorderData): void {
   try {
     // With its own options and environment it loads no preload, and with its own streams it leaves the program's alone.
     const options = { workerData, name: 'monoprof', execArgv: [], env: {}, stdout: true, stderr: true };
-    new Worker(require.resolve('./recorder/main'), options)
+    const recorder = new Worker(require.resolve('./recorder/main'), { ...options, trackUnmanagedFds: false })
       .on('error', (error) => warn(`recording has stopped: ${error.message}`))
-      .on('exit', () => Atomics.store(workerData.shared.cells, Cell.hasEnded, 1))
-      .unref();
+      .on('exit', () => Atomics.store(workerData.shared.cells, Cell.hasEnded, 1));
+    recorder.unref();
+    // Anything that arrived on these, such as a warning of Node's, would keep the program alive.
+    recorder.stdout.destroy();
+    recorder.stderr.destroy();
   } finally {
     process.nextTick = nextTick;
   }

@@ -78,7 +78,7 @@ export const metadata: Section<MetadataData> = {
   },
   start,
   view({ modules, packages }) {
-    if (modules.length === 0) return { summary: 'none loaded', parts: [] };
+    if (modules.length === 0) return { summary: 'none recorded', parts: [] };
     const counts = KIND_NOUNS.flatMap(([one, many], i) => {
       const count = modules.filter(({ kind }) => kind === KINDS[i]).length;
       return count > 0 ? [plural(count, one, many)] : [];

@@ -53,13 +53,14 @@ test('ps and ctl find it, and recording follows enable, set and disable', async 
   t.deepEqual(fs.readdirSync(box.path('sockets')), []);
 });
 
-test('duration= ends the log while the program goes on', async (t) => {
+test('duration= ends the log, and the program goes on and ends as it would', async (t) => {
   const box = portable(t);
-  const app = await start(t, box, '--profile=log:sample,duration=300ms', { source: STUCK });
+  const app = await start(t, box, '--profile=log:sample-real,duration=300ms');
   await until(async () => (await box.log()).header.complete);
   const client = await app.connect();
   t.is((await client.status()).state, 'ended');
   t.true(Object.keys(selfTimes(await box.log())).length > 0);
+  t.like(await app.end(), { code: 0 });
 });
 
 test('the library, a custom command, the coverage command and shots at collections and shutdown work', async (t) => {

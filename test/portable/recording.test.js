@@ -75,7 +75,7 @@ if (isMainThread) {
 test('wall time shows waits, and the names are those of the source map', async (t) => {
   const box = portable(t);
   const source = 'function originalName() { for (const end = Date.now() + 200; Date.now() < end; ); }\n';
-  box.write('in.js', `\n\n${source}setTimeout(originalName, 300); globalThis.kept = originalName;`);
+  box.write('in.js', `\n\n${source}setTimeout(originalName, 700); globalThis.kept = originalName;`);
   const outfile = box.path('out.js');
   require('esbuild').buildSync({
     entryPoints: [box.path('in.js')],
@@ -87,7 +87,8 @@ test('wall time shows waits, and the names are those of the source map', async (
   await box.preload('--profile=log:sample-real,zip', ['out.js']).done;
   const report = await box.log();
   t.like(rowOf(report.sample.functions, 'originalName'), { file: box.path('in.js'), line: 3 });
-  t.true(selfTimes(report)['(idle)'] > 150);
+  t.true(selfTimes(report)['(idle)'] > 300);
+  t.true(rowOf(report.counters.counters, 'utilisation').mean < 70);
 });
 
 test('--trace prints values without running getters or proxies', async (t) => {

@@ -70,3 +70,21 @@ test('a reader that exits costs one warning', async (t) => {
   t.is(code, 0);
   t.regex(rest(stderr), /^monoprof: cannot write the command "true": .*\n$/);
 });
+
+test('the program goes on, and ends, after a harmless signal to itself', async (t) => {
+  const source = 'process.kill(process.pid, "SIGWINCH"); setTimeout(() => console.log("on"), 50);';
+  const { code, stdout, stderr } = await portable(t).preload('', ['-e', source]).done;
+  t.deepEqual([code, stdout], [0, 'on\n']);
+  t.is(rest(stderr), 'monoprof: recording ends here: the program has sent itself SIGWINCH\n');
+});
+
+test("Node's own profilers work beside it, in silence", async (t) => {
+  const box = portable(t);
+  const flags = ['--cpu-prof', '--cpu-prof-name=cpu.json', '--heap-prof', '--heap-prof-name=heap.json'];
+  const env = { NODE_V8_COVERAGE: box.path('counts') };
+  const { code, stderr } = await box.preload('--profile=log:sample,gcalloc', [...flags, '-e', '0'], { env }).done;
+  t.deepEqual([code, rest(stderr)], [0, '']);
+  t.regex(stderr, /gcalloc \(--heap-prof has it\)/);
+  t.truthy(JSON.parse(box.read('cpu.json')).nodes && JSON.parse(box.read('heap.json')).head);
+  t.true((await box.log()).header.complete);
+});

@@ -69,7 +69,9 @@ export class AllocationSampler {
       const node = nodes.get(nodeId);
       const frames = node ? names.stackOf(node) : [];
       // As with the addon, what a builtin allocates is its caller's.
-      const stack = log.tables.stack(frames.slice(0, frames.findLastIndex(({ kind }) => kind !== monoprof.FunctionKind.FUNCTION_BUILTIN) + 1));
+      const stack = log.tables.stack(
+        frames.slice(0, frames.findLastIndex(({ kind }) => kind !== monoprof.FunctionKind.FUNCTION_BUILTIN) + 1),
+      );
       const timeMicros = log.timeOf(momentIn(span, index, samples.length));
       log.add('allocations', {
         thread: this.thread,

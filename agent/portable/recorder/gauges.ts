@@ -72,22 +72,13 @@ export function writeCollections(
   }
 }
 
-function writeShare({ counters }: Recording, span: Span, category: string, name: string, micros: number): void {
-  const spanMicros = span.toMicros - span.fromMicros;
-  const percent = Math.max(0, Math.round((100 * micros) / spanMicros));
-  if (spanMicros >= LEAST_SPAN_MICROS)
-    counters.write(span.thread, span.fromMicros, [[category, name, UNIT_PERCENT, percent]]);
+function writeShare({ counters }: Recording, span: Span, category: string, name: string, share: number): void {
+  if (span.toMicros - span.fromMicros < LEAST_SPAN_MICROS) return;
+  counters.write(span.thread, span.fromMicros, [[category, name, UNIT_PERCENT, Math.max(0, Math.round(100 * share))]]);
 }
 
-export function writeThreadCounters(recording: Recording, span: Span, now: Gauges, last: Gauges | undefined): void {
-  if (last)
-    writeShare(
-      recording,
-      span,
-      'loop',
-      'utilisation',
-      span.toMicros - span.fromMicros - (now.idleMicros - last.idleMicros),
-    );
+export function writeThreadCounters(recording: Recording, span: Span, now: Gauges, last: Gauges | undefined, idleShare: number): void {
+  if (last) writeShare(recording, span, 'loop', 'utilisation', 1 - idleShare);
   // Most programs never use half of the spaces.
   const spaces = Object.entries(now.spaceBytes).filter(([name, bytes]) => bytes > 0 || last?.spaceBytes[name]);
   recording.counters.write(span.thread, span.toMicros, [
@@ -106,7 +97,7 @@ export function processCounters(recording: Recording): () => void {
     last = recording.events.counter ? { micros: nowMicros(), cpuMicros: processCpuMicros() } : undefined;
     if (!last) return before && recording.counters.end(0);
     const span = before && { thread: 0, fromMicros: before.micros, toMicros: last.micros };
-    if (span) writeShare(recording, span, 'process', 'CPU', last.cpuMicros - before.cpuMicros);
+    if (span) writeShare(recording, span, 'process', 'CPU', (last.cpuMicros - before.cpuMicros) / (last.micros - before.micros));
     try {
       recording.counters.write(0, last.micros, [['process', 'RSS', UNIT_BYTES, process.memoryUsage.rss()]]);
     } catch {

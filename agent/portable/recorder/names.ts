@@ -9,6 +9,7 @@ import { monoprof } from '../../../proto/generated/log';
 import { pathOf } from '../../calls/disguise';
 import { sourceMapUrlOf } from '../../calls/source-map-url';
 import { shareInsertions } from '../calls/columns';
+import { Link } from '../link';
 import type { Place } from '../protocol';
 import { PROBE_CALLER } from './remote';
 import { CUT_FRAME, type Frame, specialFrame } from './tables';
@@ -24,6 +25,7 @@ export const IDLE_FRAME = specialFrame('(idle)', Kind.FUNCTION_IDLE);
 export const PROGRAM_FRAME = specialFrame('(program)', Kind.FUNCTION_NATIVE);
 /** What the probe has cost, wherever it interrupted the program. */
 const OWN_FRAME = specialFrame('(monoprof)', Kind.FUNCTION_NATIVE);
+export const OWN_WAIT_FRAME = specialFrame('(waiting for monoprof)', Kind.FUNCTION_NATIVE);
 const SPECIAL = [IDLE_FRAME, PROGRAM_FRAME, specialFrame('(garbage collector)', Kind.FUNCTION_GC)];
 
 /** A node of one of V8's profiles, with its callers. */
@@ -75,7 +77,9 @@ export class Names {
     let depth = 0;
     for (let at = innermost; at.caller; at = at.caller, depth++) frames.push(this.frameOf(at.callFrame));
     if (frames.some(({ name }) => name === PROBE_CALLER)) return [OWN_FRAME];
-    const kept = frames.filter(({ file }) => !this.ownFolders.some((folder) => file.startsWith(folder)));
+    const isOwn = ({ file }: Frame): boolean => this.ownFolders.some((folder) => file.startsWith(folder));
+    if (frames.some((frame) => frame.name === Link.prototype.awaitReply.name && isOwn(frame))) return [OWN_WAIT_FRAME];
+    const kept = frames.filter((frame) => !isOwn(frame));
     const isCut = kept.length > this.maxFrames || depth >= V8_MAX_FRAMES;
     return [...kept.slice(0, this.maxFrames), ...(isCut ? [CUT_FRAME] : [])].reverse();
   }

@@ -2,13 +2,15 @@
 import type { Profiler } from 'node:inspector';
 import { monoprof } from '../../../proto/generated/log';
 import { nowMicros } from '../protocol';
-import { type Called, IDLE_FRAME, PROGRAM_FRAME } from './names';
+import { type Called, IDLE_FRAME, OWN_WAIT_FRAME, PROGRAM_FRAME } from './names';
 import type { Recording, Settings } from './recording';
 import type { Remote } from './remote';
 import type { Frame } from './tables';
 
 /** The held profile keeps every sample, so it is renewed after this many. */
 const MAX_HELD_SAMPLES = 30_000;
+/** Without it, turns are this much further apart than they take. */
+const INTERVALS_PER_PAUSE = 20;
 const MAX_WEIGHT_MICROS = 2 ** 32 - 1;
 
 interface Sample {
@@ -17,26 +19,23 @@ interface Sample {
   stack: Frame[];
 }
 
-/** What the thread's clocks say of the time that some samples cover. */
-export interface Usage {
-  cpuMicros: number;
-  idleMicros: number;
+/** The samples of one profile. */
+export interface Batch {
+  /** The share of their time in which the event loop waited. */
+  idleShare: number;
+  /** `cpuMicros` is what the thread has used meanwhile. */
+  write(cpuMicros: number): void;
 }
 
 function totalOf(samples: Sample[]): number {
   return samples.reduce((sum, { weight }) => sum + weight, 0);
 }
 
-/** Older versions of Node do not tell V8 when the event loop waits, which then looks like native code. */
-function findIdle(samples: Sample[], idleMicros: number): void {
-  if (samples.some(({ stack }) => stack[0] === IDLE_FRAME)) return;
-  const outside = samples.filter(({ stack }) => stack[0] === PROGRAM_FRAME);
-  if (2 * idleMicros >= totalOf(outside)) for (const sample of outside) sample.stack = [IDLE_FRAME];
-}
-
 function isWaiting({ stack }: Sample): boolean {
   const innermost = stack.findLast(({ file }) => file !== '');
-  return stack[0] === IDLE_FRAME || (innermost?.name === 'spawnSync' && innermost.file === 'node:internal/child_process');
+  return (
+    stack[0] === IDLE_FRAME || stack[0] === OWN_WAIT_FRAME || (innermost?.name === 'spawnSync' && innermost.file === 'node:internal/child_process')
+  );
 }
 
 /** V8 samples wall time. Known waits are left out, and the rest is scaled down to the CPU time that was used. */
@@ -47,6 +46,9 @@ function asCpuTime(samples: Sample[], cpuMicros: number): Sample[] {
 }
 
 export class Sampler {
+  /** Before this, a turn would cost too much. */
+  dueMicros = 0;
+  private isHeld = false;
   private hz = 0;
   private isWallTime = false;
   private heldSamples = 0;
@@ -61,11 +63,12 @@ export class Sampler {
     private readonly remote: Remote,
   ) {}
 
-  /** Goes on as the events say, and gives the function that writes the samples so far. */
-  async turn(events: Settings): Promise<((usage: Usage) => void) | undefined> {
+  /** Goes on as the events say, and gives the samples so far. */
+  async turn(events: Settings): Promise<Batch | undefined> {
     const { remote, isWallTime } = this;
     const hz = events.sample || events['sample-real'] || 0;
     const [wasOn, goesOn] = [this.hz !== 0, hz !== 0 && hz === this.hz];
+    const startMicros = nowMicros();
     const [stopped] = await Promise.all([
       wasOn ? remote.post<Profiler.StopReturnType>('Profiler.stop') : undefined,
       goesOn ? remote.post('Profiler.start') : undefined,
@@ -73,8 +76,13 @@ export class Sampler {
     const samples = stopped && this.samplesOf(stopped.profile);
     this.isWallTime = !events.sample;
     if (!goesOn) await this.restart(hz);
-    else if (this.heldSamples > MAX_HELD_SAMPLES) await this.hold(false).then(() => this.hold(true));
-    return samples && ((usage) => this.write(samples, isWallTime, usage));
+    else if (this.heldSamples > MAX_HELD_SAMPLES) await this.hold();
+    this.dueMicros = this.isHeld || !goesOn ? 0 : nowMicros() + INTERVALS_PER_PAUSE * (nowMicros() - startMicros);
+    if (!samples?.length) return undefined;
+    return {
+      idleShare: totalOf(samples.filter(({ stack }) => stack[0] === IDLE_FRAME)) / totalOf(samples),
+      write: (cpuMicros) => this.write(isWallTime ? samples : asCpuTime(samples, cpuMicros), isWallTime),
+    };
   }
 
   private async restart(hz: number): Promise<void> {
@@ -90,13 +98,13 @@ export class Sampler {
       remote.post('Profiler.start'),
     ]);
     this.hz = hz;
-    await this.hold(true);
+    await this.hold();
   }
 
   /** Without it, V8 would search the whole heap for code at the start of each profile. */
-  private hold(isHeld: boolean): Promise<void> {
+  private async hold(): Promise<void> {
     this.heldSamples = 0;
-    return this.remote.probe('holdProfiler', isHeld);
+    this.isHeld = await this.remote.probe('holdProfiler');
   }
 
   private samplesOf({ nodes, startTime, endTime, samples = [], timeDeltas = [] }: Profiler.Profile): Sample[] {
@@ -122,10 +130,8 @@ export class Sampler {
     });
   }
 
-  private write(all: Sample[], isWallTime: boolean, { cpuMicros, idleMicros }: Usage): void {
+  private write(samples: Sample[], isWallTime: boolean): void {
     const { log } = this.recording;
-    findIdle(all, idleMicros);
-    const samples = isWallTime ? all : asCpuTime(all, cpuMicros);
     if (samples.length === 0) return;
     const times = samples.map(({ micros }) => log.timeOf(micros));
     log.add('samples', {

@@ -47,7 +47,7 @@ export class Thread {
   /** Takes what the thread has gathered, unless it is blocked and has yet to answer. */
   async tick(): Promise<void> {
     const hasWork = Object.keys(this.recording.events).length > 0 || this.majors?.areWanted();
-    if (this.queued === 0 && hasWork) await this.turn(false);
+    if (this.queued === 0 && hasWork && nowMicros() >= this.sampler.dueMicros) await this.turn(false);
   }
 
   /** Takes what the thread has gathered, and has it go on with the present events. */
@@ -107,26 +107,24 @@ export class Thread {
   private async read(events: Settings, hasCollected = false): Promise<void> {
     const { recording, last } = this;
     const wantsCollections = Boolean(events.gc || events.gcmove || (this.majors?.areWanted() && !this.isLeaving));
-    const writeSamples = await this.sampler.turn(events);
+    const batch = await this.sampler.turn(events);
     const gauges = await this.remote
       .probe('read', wantsCollections, Boolean(events.counter || last?.events.counter))
       .catch((error) => {
         // The thread may have no room on its stack. Its samples are still good.
-        writeSamples?.({ cpuMicros: Infinity, idleMicros: 0 });
+        batch?.write(Infinity);
         throw error;
       });
     const now = { micros: nowMicros(), cpuMicros: gauges.threadCpuMicros ?? processCpuMicros(), gauges, events };
     this.last = now;
     this.firstCpuMicros ??= gauges.threadCpuMicros;
     const span = { thread: this.id, fromMicros: last?.micros ?? now.micros, toMicros: now.micros };
-    if (events.counter || last?.events.counter)
-      writeThreadCounters(recording, span, gauges, last?.events.counter ? last.gauges : undefined);
+    // V8's signals make libuv lose count of its idle time, so while they come, the samples tell it.
+    const idleShare = batch?.idleShare ?? (gauges.idleMicros - (last?.gauges.idleMicros ?? 0)) / (span.toMicros - span.fromMicros);
+    if (events.counter || last?.events.counter) writeThreadCounters(recording, span, gauges, last?.events.counter ? last.gauges : undefined, idleShare);
     if (!last) return;
     if (last.events.counter && !events.counter && !this.isLeaving) recording.counters.end(this.id);
-    writeSamples?.({
-      cpuMicros: now.cpuMicros - last.cpuMicros,
-      idleMicros: gauges.idleMicros - last.gauges.idleMicros,
-    });
+    batch?.write(now.cpuMicros - last.cpuMicros);
     writeCollections(recording, last.events, span, gauges.collections, hasCollected);
     if (!hasCollected && !this.isLeaving) this.majors?.happened(gauges.collections.filter(isMajor).length);
   }
