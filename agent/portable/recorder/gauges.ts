@@ -77,7 +77,13 @@ function writeShare({ counters }: Recording, span: Span, category: string, name:
   counters.write(span.thread, span.fromMicros, [[category, name, UNIT_PERCENT, Math.max(0, Math.round(100 * share))]]);
 }
 
-export function writeThreadCounters(recording: Recording, span: Span, now: Gauges, last: Gauges | undefined, idleShare: number): void {
+export function writeThreadCounters(
+  recording: Recording,
+  span: Span,
+  now: Gauges,
+  last: Gauges | undefined,
+  idleShare: number,
+): void {
   if (last) writeShare(recording, span, 'loop', 'utilisation', 1 - idleShare);
   // Most programs never use half of the spaces.
   const spaces = Object.entries(now.spaceBytes).filter(([name, bytes]) => bytes > 0 || last?.spaceBytes[name]);
@@ -97,7 +103,14 @@ export function processCounters(recording: Recording): () => void {
     last = recording.events.counter ? { micros: nowMicros(), cpuMicros: processCpuMicros() } : undefined;
     if (!last) return before && recording.counters.end(0);
     const span = before && { thread: 0, fromMicros: before.micros, toMicros: last.micros };
-    if (span) writeShare(recording, span, 'process', 'CPU', (last.cpuMicros - before.cpuMicros) / (last.micros - before.micros));
+    if (span)
+      writeShare(
+        recording,
+        span,
+        'process',
+        'CPU',
+        (last.cpuMicros - before.cpuMicros) / (last.micros - before.micros),
+      );
     try {
       recording.counters.write(0, last.micros, [['process', 'RSS', UNIT_BYTES, process.memoryUsage.rss()]]);
     } catch {

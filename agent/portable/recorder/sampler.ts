@@ -34,7 +34,9 @@ function totalOf(samples: Sample[]): number {
 function isWaiting({ stack }: Sample): boolean {
   const innermost = stack.findLast(({ file }) => file !== '');
   return (
-    stack[0] === IDLE_FRAME || stack[0] === OWN_WAIT_FRAME || (innermost?.name === 'spawnSync' && innermost.file === 'node:internal/child_process')
+    stack[0] === IDLE_FRAME ||
+    stack[0] === OWN_WAIT_FRAME ||
+    (innermost?.name === 'spawnSync' && innermost.file === 'node:internal/child_process')
   );
 }
 

@@ -120,8 +120,10 @@ export class Thread {
     this.firstCpuMicros ??= gauges.threadCpuMicros;
     const span = { thread: this.id, fromMicros: last?.micros ?? now.micros, toMicros: now.micros };
     // V8's signals make libuv lose count of its idle time, so while they come, the samples tell it.
-    const idleShare = batch?.idleShare ?? (gauges.idleMicros - (last?.gauges.idleMicros ?? 0)) / (span.toMicros - span.fromMicros);
-    if (events.counter || last?.events.counter) writeThreadCounters(recording, span, gauges, last?.events.counter ? last.gauges : undefined, idleShare);
+    const idleShare =
+      batch?.idleShare ?? (gauges.idleMicros - (last?.gauges.idleMicros ?? 0)) / (span.toMicros - span.fromMicros);
+    if (events.counter || last?.events.counter)
+      writeThreadCounters(recording, span, gauges, last?.events.counter ? last.gauges : undefined, idleShare);
     if (!last) return;
     if (last.events.counter && !events.counter && !this.isLeaving) recording.counters.end(this.id);
     batch?.write(now.cpuMicros - last.cpuMicros);
