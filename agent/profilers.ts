@@ -4,7 +4,7 @@ import { controlProfiler } from './control/profiler';
 import { logProfiler } from './log/profiler';
 import { parseOptions } from './options/declare';
 import { parseSwitches, type Switches } from './options/switches';
-import { readVariable, refuseUnavailableVariables } from './options/variables';
+import { readVariable } from './options/variables';
 import type { Profiler } from './profiler';
 import { runtimeProfilers } from './runtime';
 
@@ -53,7 +53,6 @@ export function listsOf(switches: Switches, warnings: string[]): Map<string, str
 
 export function chooseProfilers(words: string[]): Profiler[] {
   const switches = parseSwitches(words);
-  refuseUnavailableVariables();
   const warnings: string[] = [];
   const listsByName = listsOf(switches, warnings);
   // It comes early, so that its hook in the loader is the last to see a module's source.

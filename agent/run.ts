@@ -57,6 +57,7 @@ export function unprofiledEnvironment(): NodeJS.ProcessEnv {
     NODE_OPTIONS: nodeOptions,
     MONOPROF_ENV_OPTIONS: '--profile=none',
     MONOPROF_TRACE: '',
+    MONOPROF_DEBUG: '',
     [RUN_VARIABLE]: undefined,
   };
 }

@@ -5,6 +5,7 @@ import type { CallsAddon } from './calls';
 import type { Command } from './command';
 import type { ControlFunctions } from './control/functions';
 import type { CoverageFunctions } from './coverage';
+import type { CrashFunctions } from './crash';
 import type { EventFunctions } from './event-functions';
 import type { HeapshotFunctions } from './heapshot';
 import type { LibraryAddon } from './library';
@@ -54,6 +55,7 @@ export interface Addon
     CallsAddon,
     ControlFunctions,
     CoverageFunctions,
+    CrashFunctions,
     EventFunctions,
     HeapshotFunctions,
     LibraryAddon {

@@ -79,9 +79,11 @@ export function viewOf(report: Report, section: Section): View {
   const { name, heading, recording } = section;
   const data = report.data[name];
   if (!recording?.isEmpty(data)) return { heading, ...section.view(data, report.options) };
-  const summary = isUnrecorded(report, section)
-    ? `not recorded. Record ${recording.events} with ${recording.how ?? `--profile=log:${recording.options[0]}`}`
-    : `no ${recording.events}`;
+  const how = recording.how ?? recording.options.map((option) => `--profile=log:${option}`)[0];
+  const summary =
+    how && isUnrecorded(report, section)
+      ? `not recorded. Record ${recording.events} with ${how}`
+      : `no ${recording.events}`;
   return { heading, summary, parts: [] };
 }
 

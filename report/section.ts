@@ -33,7 +33,7 @@ export interface Section<Data = unknown> {
   onRequest?: boolean;
   /** For events that are not always recorded. */
   recording?: {
-    /** The log profiler's options that record them, the usual one first. */
+    /** The log profiler's options that record them, the usual one first. None if they need no option. */
     options: string[];
     /** What records them, if no option does. */
     how?: string;

@@ -27,12 +27,3 @@ export function environmentOptions(): string[] {
     throw isFailure(error) ? new UsageError(`${variable?.name}: ${error.message}`) : error;
   }
 }
-
-/** Mono's settings for features that this version lacks. Running on without them would mislead. */
-const UNAVAILABLE = ['DEBUG'] as const;
-
-export function refuseUnavailableVariables(): void {
-  for (const variable of UNAVAILABLE.map(readVariable)) {
-    if (variable?.value) throw new UsageError(`${variable.name} is not available in this version; unset it`);
-  }
-}

@@ -45,12 +45,14 @@ function jitmap(): Profiler {
 
 export function runtimeProfilers(switches: Switches): Profiler[] {
   const gcVariable = readVariable('GC_PARAMS');
+  const debugVariable = readVariable('DEBUG');
   const { '--optimize': modes, '--debugger-agent': debuggerItems } = switches;
   return [
     withoutCounterpart(switches),
     switches['--jitmap'] && jitmap(),
     switches['--stats'] && nativeSwitch('stats'),
     gcVariable && (require('./gc-params') as typeof import('./gc-params')).gcParameters(gcVariable),
+    debugVariable?.value && (require('./debug') as typeof import('./debug')).debugSettings(debugVariable),
     modes !== undefined && (require('./optimizations') as typeof import('./optimizations')).optimizations(modes),
     debuggerItems !== undefined &&
       (require('./debugger-agent') as typeof import('./debugger-agent')).debuggerAgent(debuggerItems),

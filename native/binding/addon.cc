@@ -10,6 +10,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
   monoprof::exportJsCommands(exports);
   monoprof::exportHeapshots(exports);
   monoprof::exportCoverage(exports);
+  monoprof::exportCrash(exports);
   monoprof::exportLibrary(exports);
   monoprof::exportProcess(exports);
   monoprof::exportEvents(exports);

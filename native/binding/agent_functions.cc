@@ -6,6 +6,7 @@
 #include "native/core/fatal_signals.h"
 #include "native/core/module_loads.h"
 #include "native/core/setting.h"
+#include "native/crash/crash_signals.h"
 #include "native/events/collectors.h"
 #include "native/heapshot/triggers.h"
 #include "native/posix/immortal.h"
@@ -84,6 +85,7 @@ void startAgent(const Napi::CallbackInfo& call) {
   if (const int error = agent().start()) return void(throwError(call.Env(), error));
   IsolateThread::attach(v8::Isolate::GetCurrent(), toText(start.Get("threadName")), true);
   guardFatalSignals();
+  guardCrashSignals();
   const std::lock_guard lock(sharedMutex);
   *sharedText = toText(start.Get("shared"));
 }
@@ -100,6 +102,7 @@ void joinAgent(const Napi::CallbackInfo& call) {
 void guardSignals(const Napi::CallbackInfo&) {
   guardHeapshotSignal();
   guardFatalSignals();
+  guardCrashSignals();
 }
 
 }  // namespace

@@ -15,6 +15,7 @@ void exportControl(Napi::Object exports);
 void exportJsCommands(Napi::Object exports);
 void exportHeapshots(Napi::Object exports);
 void exportCoverage(Napi::Object exports);
+void exportCrash(Napi::Object exports);
 void exportLibrary(Napi::Object exports);
 void exportProcess(Napi::Object exports);
 void exportEvents(Napi::Object exports);

@@ -25,7 +25,13 @@ bool sleepsThroughSignals(pid_t thread) {
   return status.find("\nState:\tS") != std::string::npos && status.find("\nSigBlk:\tfffffff") != std::string::npos;
 }
 
-// In whole lines, and in writes that a pipe takes at once, so that the dumps of a process group stay legible.
+int rankOf(pb::ThreadKind kind, const ThreadStack& stack) {
+  if (kind == pb::ThreadKind::kMain) return 0;
+  return kind == pb::ThreadKind::kWorker ? 1 : stack.isWaiting ? 3 : 2;
+}
+
+}  // namespace
+
 void printOnStderr(const std::vector<std::string>& lines) {
   std::string part = "monoprof: ";
   for (const std::string& line : lines) {
@@ -36,13 +42,6 @@ void printOnStderr(const std::vector<std::string>& lines) {
   }
   writeAll(STDERR_FILENO, part, kWriteTimeoutMs);
 }
-
-int rankOf(pb::ThreadKind kind, const ThreadStack& stack) {
-  if (kind == pb::ThreadKind::kMain) return 0;
-  return kind == pb::ThreadKind::kWorker ? 1 : stack.isWaiting ? 3 : 2;
-}
-
-}  // namespace
 
 StackDump::StackDump(Recorder& recorder, Sampler& sampler) : recorder_(recorder), sampler_(sampler) {
   addCommand({{"stacks"},

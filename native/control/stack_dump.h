@@ -7,6 +7,9 @@
 
 namespace monoprof {
 
+// In whole lines, and in writes that a pipe takes at once, so that the dumps of a process group stay legible.
+void printOnStderr(const std::vector<std::string>& lines);
+
 class StackDump : public Collector {
  public:
   StackDump(Recorder& recorder, Sampler& sampler);

@@ -27,9 +27,9 @@ std::string spell(const std::string& file, Place place) {
 }
 
 // Through the script's source map, if it has one.
-std::string exactLine(Code& code, Place place, LogWriter& log) {
+SignalledFrame exactFrame(Code& code, Place place, LogWriter& log) {
   const Function original = code.script->functionAt("", place.line, place.column, log);
-  return frameLine(functionOf(code, log).name, spell(original.file, {original.line, original.column}));
+  return {{functionOf(code, log).name, original.file, original.line, original.column}, true};
 }
 
 std::string functionLine(const Function& function) {
@@ -69,34 +69,46 @@ ThreadStack describeInterrupted(InterruptedStack stack, Recorder& recorder) {
     if (match != active.end()) next = match + 1;
     if (isOwnFile(file)) continue;
     described.frames.push_back(match != active.end()
-                                   ? exactLine(*match->code, place, recorder.log)
+                                   ? lineOf(exactFrame(*match->code, place, recorder.log))
                                    : frameLine(name.empty() ? "(anonymous)" : name, spell(file, place)));
   }
   if (stack.frames.size() > kMaxDumpFrames) described.frames.back() = kCutLine;
   return described;
 }
 
-ThreadStack describeSignalled(const RawStack& raw, ThreadInfo& thread, Recorder& recorder) {
+std::string lineOf(const SignalledFrame& frame) {
+  const Function& function = frame.function;
+  if (!frame.isExact) return functionLine(function);
+  return frameLine(function.name, spell(function.file, {function.line, function.column}));
+}
+
+std::vector<SignalledFrame> nameSignalled(const RawStack& raw, ThreadInfo& thread, Recorder& recorder) {
   Stack functions = recorder.symbolizer.name(raw, kMaxDumpFrames).functions;
   recorder.threads.recognize(thread, functions);
   // Every thread starts in the C library, whose inner functions have no names.
   while (!functions.empty() && Libraries::isUnnamed(*functions.back())) functions.pop_back();
 
-  ThreadStack described{raw.wasWaiting ? "waiting" : "running", raw.wasWaiting};
-  if (thread.js && (functions.empty() || !isScripted(functions[0])))
-    described.state = raw.wasWaiting ? "blocked in native code" : "running native code";
-  if (raw.inGc) described.state = "collecting garbage";
-
   const std::vector<ActiveCode> active = thread.js ? findActiveCode(raw, recorder.code) : std::vector<ActiveCode>{};
+  std::vector<SignalledFrame> frames;
   auto next = active.begin();
   for (const Function* function : functions) {
     const auto match = std::find_if(next, active.end(),
                                     [&](const ActiveCode& other) { return other.code->function.get() == function; });
     if (match != active.end()) next = match + 1;
-    if (isOwnFile(function->file)) continue;
     const bool isExact = match != active.end() && match->place;
-    described.frames.push_back(isExact ? exactLine(*match->code, *match->place, recorder.log)
-                                       : functionLine(*function));
+    frames.push_back(isExact ? exactFrame(*match->code, *match->place, recorder.log) : SignalledFrame{*function});
+  }
+  return frames;
+}
+
+ThreadStack describeSignalled(const RawStack& raw, ThreadInfo& thread, Recorder& recorder) {
+  const std::vector<SignalledFrame> frames = nameSignalled(raw, thread, recorder);
+  ThreadStack described{raw.wasWaiting ? "waiting" : "running", raw.wasWaiting};
+  if (thread.js && (frames.empty() || !isScripted(&frames[0].function)))
+    described.state = raw.wasWaiting ? "blocked in native code" : "running native code";
+  if (raw.inGc) described.state = "collecting garbage";
+  for (const SignalledFrame& frame : frames) {
+    if (!isOwnFile(frame.function.file)) described.frames.push_back(lineOf(frame));
   }
   return described;
 }

@@ -17,6 +17,16 @@ struct ThreadStack {
   bool operator==(const ThreadStack&) const = default;
 };
 
+struct SignalledFrame {
+  Function function;
+  // Its place is the one being executed, not its start.
+  bool isExact = false;
+};
+
+// Innermost first.
+std::vector<SignalledFrame> nameSignalled(const RawStack& raw, ThreadInfo& thread, Recorder& recorder);
+std::string lineOf(const SignalledFrame& frame);
+
 ThreadStack describeInterrupted(InterruptedStack stack, Recorder& recorder);
 ThreadStack describeSignalled(const RawStack& raw, ThreadInfo& thread, Recorder& recorder);
 

@@ -10,6 +10,7 @@
 #include "native/core/last_work.h"
 #include "native/core/module_loads.h"
 #include "native/core/rest.h"
+#include "native/crash/crash_signals.h"
 #include "native/posix/immortal.h"
 #include "native/posix/messages.h"
 
@@ -79,7 +80,7 @@ void Agent::run() {
     }
     eventLoop().runOnce(std::min(nextTick, nextFlush));
   }
-  if (endCause_ != 0) startLastWork();
+  if (endCause_ != 0 && !isCrashing()) startLastWork();
   close();
   awaitLastWork();
   finished_ = 1;
@@ -187,6 +188,7 @@ void Agent::finish() {
   if (!runsHere()) return;
   requestFinish(0);
   awaitFinish(kExitTimeout);
+  yieldToCrash();
   // A signal got here first, and its handler on another thread is about to end the process.
   if (endCause_ != 0) sleepFor(kSecond);
 }

@@ -7,6 +7,7 @@
 
 #include "native/core/agent.h"
 #include "native/core/last_work.h"
+#include "native/crash/crash_signals.h"
 #include "native/posix/immortal.h"
 
 namespace monoprof {
@@ -43,6 +44,7 @@ void onFatalSignal(int signal, siginfo_t* info, void*) {
   const int savedErrno = errno;
   if (agent().runsHere()) agent().requestFinish(signal);
   if (!agent().runsHere() || waitedEnough(signal, *info)) {
+    yieldToCrash();
     sigaction(signal, &earlier[signal], nullptr);
     raise(signal);
   }

@@ -6,6 +6,8 @@
 #include "native/control/switchboard.h"
 #include "native/core/module_loads.h"
 #include "native/core/older_code.h"
+#include "native/crash/incident_reporter.h"
+#include "native/crash/resting_threads.h"
 #include "native/events/compilations.h"
 #include "native/events/counters.h"
 #include "native/events/perf_map.h"
@@ -25,6 +27,8 @@ void addCollectors(Agent& agent) {
   agent.addCollector<Rest>();
   agent.addCollector<ModuleRepeats>();
   Sampler& sampler = agent.addCollector<Sampler>();
+  agent.addCollector<IncidentReporter>();
+  agent.addCollector<RestingThreads>(sampler);
   agent.addCollector<StackDump>(sampler);
   agent.addCollector<StallWatch>(sampler);
   agent.addCollector<WaitWatch>();

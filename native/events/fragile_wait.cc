@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <cstdlib>
 #include <string>
 
@@ -23,12 +24,23 @@ constexpr long kFragileCalls[] = {
 #endif
 };
 
+// "running", or the call's number, its arguments, the stack pointer and the program counter.
+std::optional<std::string> systemCallOf(pid_t thread) {
+  constexpr size_t kMaxLineBytes = 256;
+  return readFile("/proc/self/task/" + std::to_string(thread) + "/syscall", kMaxLineBytes);
+}
+
 }  // namespace
 
-// The file holds "running", or the call's number, its arguments, the stack pointer and the program counter.
+bool waitsUnaffected(pid_t thread) {
+  long call = 0;
+  unsigned long timeout = 0;
+  const int fields = sscanf(systemCallOf(thread).value_or("").c_str(), "%ld %*s %*s %*s %lx", &call, &timeout);
+  return fields == 2 && call == SYS_futex && timeout == 0;
+}
+
 std::optional<Address> fragileWaitOf(pid_t thread) {
-  constexpr size_t kMaxLineBytes = 256;
-  const auto line = readFile("/proc/self/task/" + std::to_string(thread) + "/syscall", kMaxLineBytes);
+  const auto line = systemCallOf(thread);
   const size_t lastField = line ? line->rfind(' ') : std::string::npos;
   if (lastField == std::string::npos) return std::nullopt;
   if (std::ranges::count(kFragileCalls, strtol(line->c_str(), nullptr, 10)) == 0) return std::nullopt;

@@ -11,4 +11,7 @@ namespace monoprof {
 // If that thread of this process sleeps in a call that a signal could cut short: the address of the call.
 std::optional<Address> fragileWaitOf(pid_t thread);
 
+// Whether that thread waits for a lock or a condition without a time limit, which the kernel takes up again unseen.
+bool waitsUnaffected(pid_t thread);
+
 }  // namespace monoprof

@@ -15,8 +15,10 @@ int startOwnThread(const char* name, std::function<void()> body) {
   };
   // The thread must outlive the naming below, so its id stays joinable until then.
   auto owned = std::make_unique<Body>(std::move(body));
+  // A fault whose signal is blocked would end the process without a word.
   sigset_t all, before;
   sigfillset(&all);
+  for (const int fault : {SIGSEGV, SIGBUS, SIGILL, SIGFPE}) sigdelset(&all, fault);
   pthread_sigmask(SIG_SETMASK, &all, &before);
   pthread_t thread;
   const int error = pthread_create(&thread, nullptr, run, owned.get());

@@ -29,7 +29,8 @@ void onSampleSignal(int, siginfo_t* info, void* context) {
   SampledThread* thread = value / 2 < threads.size() ? threads[value / 2].load() : nullptr;
   if (!thread) return;
   const int savedErrno = errno;
-  const ucontext_t& interrupted = *static_cast<ucontext_t*>(context);
+  ucontext_t& interrupted = *static_cast<ucontext_t*>(context);
+  if (thread->id() == currentThreadId()) thread->lendSignalStack(interrupted);
   if (info->si_code == SI_TIMER) thread->onTimer(value % 2 != 0, interrupted);
   if (info->si_code == SI_QUEUE && info->si_pid == getpid()) {
     thread->onRequest(interrupted);

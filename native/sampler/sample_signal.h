@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "native/core/js_thread.h"
+#include "native/crash/signal_stack.h"
 #include "native/sampler/sample_queue.h"
 
 namespace monoprof {
@@ -20,6 +21,7 @@ class SampledThread {
   static SampledThread* acquire(pid_t id);
   // Only once the thread has ended, since a signal may still be on its way until then.
   void release();
+  pid_t id() const { return id_; }
 
   // `js` must live until `release`.
   void setJsThread(JsThread* js) { js_ = js; }
@@ -35,6 +37,7 @@ class SampledThread {
   // These RUN IN THE SIGNAL HANDLER, on the thread itself.
   void onRequest(const ucontext_t& context) { takeSample(0, true, context); }
   void onTimer(bool isFineTimer, const ucontext_t& context);
+  void lendSignalStack(ucontext_t& context) const { signalStack_.installOnReturn(context); }
 
  private:
   std::optional<Micros> takeCpuWeight(bool isFineTimer, bool wasWaiting);
@@ -49,6 +52,7 @@ class SampledThread {
   ThreadTimer timer_, fineTimer_;
   std::atomic<bool> isFineTimerOn_ = false;
   StackWalker walker_;
+  SignalStack signalStack_;
 };
 
 }  // namespace monoprof

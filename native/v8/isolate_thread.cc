@@ -5,6 +5,7 @@
 
 #include "native/core/agent.h"
 #include "native/core/rest.h"
+#include "native/crash/incident.h"
 #include "native/sampler/sampler.h"
 #include "native/v8/strings.h"
 
@@ -68,6 +69,7 @@ void IsolateThread::attach(v8::Isolate* isolate, std::string name, bool ownsAgen
   const auto thread = std::make_shared<IsolateThread>(isolate);
   currentThread = thread.get();
   thread->ownsAgent_ = ownsAgent;
+  prepareForIncidents(thread);
   agent().journal().post([=, cpu = readClock(CLOCK_THREAD_CPUTIME_ID)](Recorder& recorder) {
     ThreadInfo& info = recorder.threads.get(thread->id);
     info.js = thread;

@@ -143,7 +143,15 @@ export interface NoticeEvent extends OfProcess<'notice'> {
   text: string;
 }
 
-/** The log ended in order. */
+/** A fault or an abort is ending the process. */
+export interface CrashEvent extends OfThread<'crash'> {
+  signal: string;
+  cause: string;
+  /** Its JavaScript frames have the line that was being executed. */
+  stack: Stack;
+}
+
+/** The agent has ended the log. */
 export interface EndEvent extends OfProcess<'end'> {
   signal: string | null;
   cpuMs: number;
@@ -172,6 +180,7 @@ export type LogEvent =
   | ModuleEvent
   | LossEvent
   | NoticeEvent
+  | CrashEvent
   | EndEvent
   | DamageEvent;
 

@@ -10,6 +10,7 @@ import type { EventOf, EventType, LogEvent } from './event-types';
 import { allocationEvents, compilationEvents, counterEvents, freeEvents, gcEvents, moveEvents } from './memory-events';
 import { type LogOptions, type LogPaths, loadOptionsOf } from './options';
 import {
+  crashEvents,
   endEvents,
   lossEvents,
   markEvents,
@@ -37,6 +38,7 @@ const DECODERS: Record<Exclude<EventType, 'damage'>, (out: Decoding) => Decoder>
   compilation: compilationEvents,
   loss: lossEvents,
   notice: noticeEvents,
+  crash: crashEvents,
   end: endEvents,
 };
 

@@ -78,6 +78,17 @@ export function noticeEvents(out: Decoding): Decoder {
   };
 }
 
+export function crashEvents(out: Decoding): Decoder {
+  return {
+    add({ crash }, context) {
+      const common = crash && out.kept(context, crash.thread, crash.timeMicros);
+      if (!common) return;
+      const { signal, cause, stack } = crash;
+      out.emit({ type: 'crash', ...common, signal, cause, stack: out.stack(context.stack(stack)) });
+    },
+  };
+}
+
 export function endEvents(out: Decoding): Decoder {
   return {
     add({ end, timeMicros }, context) {

@@ -7,6 +7,7 @@ import { computeReport, DEFAULT_OPTIONS, DEFAULT_SECTIONS, type Report } from '.
 import type { AllocData } from '../sections/alloc';
 import type { CallData } from '../sections/call-data';
 import type { CountersData } from '../sections/counters-data';
+import type { CrashData } from '../sections/crash';
 import type { GcData } from '../sections/gc';
 import type { HeaderData } from '../sections/header';
 import { type MetadataData, packageOf } from '../sections/metadata';
@@ -17,6 +18,7 @@ import { calleesOf } from './owners';
 /** What `monoprof report --format json` prints. */
 export interface ReportData {
   header: HeaderData;
+  crash: CrashData;
   sample: SampleData;
   gc: GcData;
   alloc: AllocData;

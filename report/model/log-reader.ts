@@ -152,6 +152,7 @@ export class LogReader implements BlockContext {
     if (block.process && (!log.process || followsDrop)) this.identify(block.process);
     log.endMicros = Math.max(log.endMicros, this.time(block.timeMicros));
     log.end = block.end ?? undefined;
+    if (block.crash) log.crashSignal = block.crash.signal;
     if (block.tables) segment.define(block.tables);
     for (const record of block.threads) this.stateThread(record);
     for (const { what, count } of block.losses)

@@ -45,6 +45,8 @@ export interface Log {
   /** Unknown if no segment's first block was readable. */
   process?: Process;
   end?: End;
+  /** The signal with which the process crashed. */
+  crashSignal?: string;
   /** Of the part that the file has. */
   startMicros: number;
   endMicros: number;
@@ -100,8 +102,8 @@ export function unixStartOf({ startUnixMicros, segmentStartMicros }: Process): n
   return startUnixMicros + segmentStartMicros;
 }
 
-export function isComplete({ end, skipped, losses }: Log): boolean {
-  return end !== undefined && skipped.blocks === 0 && !losses.has('blocks');
+export function isComplete({ end, crashSignal, skipped, losses }: Log): boolean {
+  return end !== undefined && crashSignal === undefined && skipped.blocks === 0 && !losses.has('blocks');
 }
 
 export function endMicrosOf(run: Run): number {

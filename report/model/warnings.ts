@@ -2,9 +2,10 @@
 import { formatCount, formatInstant, plural } from '../text/numbers';
 import type { Log, Run } from './run';
 
-function damageOf({ file, end, endMicros, blocks, skipped }: Log): string[] {
+function damageOf({ file, end, crashSignal, endMicros, blocks, skipped }: Log): string[] {
   const warnings: string[] = [];
   if (blocks === 0) warnings.push(`${file} is incomplete: it holds no whole block`);
+  else if (crashSignal !== undefined) warnings.push(`${file} is incomplete: the process crashed with ${crashSignal}`);
   else if (!end) {
     warnings.push(
       `${file} is incomplete: it stops at ${formatInstant(endMicros)} without an end marker. The process was killed or still runs, or the file was cut`,

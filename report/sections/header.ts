@@ -13,7 +13,7 @@ function describeLog(log: Log) {
     parentPid: process?.parentPid ?? null,
     argv: process?.argv ?? [],
     complete: isComplete(log),
-    signal: end?.signal || null,
+    signal: log.crashSignal || end?.signal || null,
     startMs: log.startMicros / 1000,
     durationMs: (log.endMicros - log.startMicros) / 1000,
     droppedMs: log.droppedMicros / 1000,

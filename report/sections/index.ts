@@ -2,6 +2,7 @@ import type { Section } from '../section';
 import { alloc } from './alloc';
 import { call } from './call';
 import { counters } from './counters';
+import { crash } from './crash';
 import { exception } from './exception';
 import { finalization } from './finalization';
 import { gc } from './gc';
@@ -19,6 +20,7 @@ import { thread } from './thread';
 /** In the order of the default report. */
 export const SECTIONS: Section[] = [
   header,
+  crash,
   sample,
   call,
   stall,

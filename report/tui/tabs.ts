@@ -32,10 +32,11 @@ function sectionTab(host: Host, section: Section, heapshotView: () => View): Tab
 }
 
 export function makeTabs(host: Host, heapshotView: () => View): Tab[] {
-  const [header, ...sections] = DEFAULT_SECTIONS;
+  // These two lead a printed report. Here the keys 1 to 9 are kept for the tabs that most logs fill.
+  const [header, crash, ...sections] = DEFAULT_SECTIONS;
   return [
     { name: 'overview', page: new OverviewPage(host), isEmpty: () => false },
     { name: 'flame', page: new FlamePage(host), isEmpty: () => false },
-    ...[...sections, header].map((section) => sectionTab(host, section, heapshotView)),
+    ...[...sections, crash, header].map((section) => sectionTab(host, section, heapshotView)),
   ];
 }
