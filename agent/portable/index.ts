@@ -162,6 +162,8 @@ function makeEngine(whyPortable: string): Addon {
     // A listener in JavaScript would change how the program dies.
     guardSignals: nothing,
     catchQuitSignal: nothing,
+    catchInterruptSignal: nothing,
+    suspend: nothing,
     aotFunctions() {
       throw new Failure('AOT profiles need the addon');
     },

@@ -39,9 +39,10 @@ function suspendOnUnhandled(addon: Addon): void {
 
 export function debugSettings({ name, value }: Variable): Profiler {
   const { values, warnings } = readItems(name, value, ITEMS, MONO_ONLY);
+  if (!Object.values(values).includes(true)) return { warnings, standsAlone: true };
   return {
     warnings,
-    standsAlone: !Object.values(values).includes(true),
+    needsAddon: name,
     open({ addon }) {
       for (const [item, isOn] of Object.entries(values)) addon.assignSetting(item, Number(isOn));
     },
