@@ -45,10 +45,8 @@ function startLog(addon: Addon, request: AttachRequest): void {
 }
 
 /** The inspector calls this. */
-export function attach(request: AttachRequest): Status {
-  const addon = loadAddon();
-  startLog(addon, request);
-  return statusOf(addon);
+export function attach(request: AttachRequest): void {
+  startLog(loadAddon(), request);
 }
 
 /** The `attach` command. */

@@ -11,10 +11,9 @@ function obstacle(target: Target): string | undefined {
   if (!status) return undefined;
   if (!status.isFile() || /^\/(dev\/(std|fd\/)|proc\/)/.test(target.path))
     return 'it is not a regular file with a name';
-  const folder = dirname(fs.realpathSync(target.path));
-  if (fs.statSync(folder).dev !== status.dev && isMountPoint(fs.realpathSync(target.path))) {
-    return 'it is mounted on its own, and cannot be replaced; mount its folder';
-  }
+  const path = fs.realpathSync(target.path);
+  if (isMountPoint(path)) return 'it is mounted on its own, and cannot be replaced; mount its folder';
+  const folder = dirname(path);
   try {
     fs.accessSync(folder, fs.constants.W_OK);
   } catch {
@@ -23,7 +22,6 @@ function obstacle(target: Target): string | undefined {
   return undefined;
 }
 
-/** On an overlay file system, a file's device differs from its folder's without that. */
 function isMountPoint(path: string): boolean {
   const mounts = fs.readFileSync('/proc/self/mounts', 'utf8').split('\n');
   return mounts.some((line) => line.split(' ')[1]?.replaceAll('\\040', ' ') === path);

@@ -6,7 +6,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import WebSocket from 'ws';
 import { requireExpression } from '../../agent/attach/expression';
 import type { AttachRequest } from '../../agent/attach/request';
-import type { Status } from '../../proto/control';
 import { Failure, messageOf } from '../../proto/errors';
 import { warn } from '../../report/io/output';
 import { type Listener, sideListenersOf } from './listeners';
@@ -16,7 +15,11 @@ const PROBE_MS = 2000;
 const CLOSE_MS = 5000;
 const RETRY_MS = 20;
 
-type Outcome = { status: Status } | { message: string; exitCode?: number };
+/** Without a message, it worked. */
+interface Outcome {
+  message?: string;
+  exitCode?: number;
+}
 
 /** Undefined if it is some other server. Only the id is taken from the answer, which so cannot lead elsewhere. */
 async function inspectorUrlOf({ address }: Listener): Promise<string | undefined> {
@@ -62,7 +65,8 @@ function expressionOf(pid: number, request: AttachRequest, closes: boolean): str
     try {
       if (process.pid !== ${innerPidOf(pid)}) return { message: 'its inspector is that of another process' };
       if (!process.getBuiltinModule) return { message: 'it runs Node.js ' + process.version + ', which is too old' };
-      return { status: ${entry}.attach(${JSON.stringify(request)}) };
+      ${entry}.attach(${JSON.stringify(request)});
+      return {};
     } catch (error) {
       return { message: error.message, exitCode: error.exitCode };
     } finally {
@@ -104,13 +108,13 @@ async function converse(url: string, expression: string, closes: boolean, timeou
   }
 }
 
-export async function attachByInspector(pid: number, request: AttachRequest, timeoutMs: number): Promise<Status> {
+export async function attachByInspector(pid: number, request: AttachRequest, timeoutMs: number): Promise<void> {
   checkReachable(pid);
   const asked = new Set<string>();
   const openUrl = await findInspector(pid, asked);
   const url = openUrl ?? (await openInspector(pid, asked, timeoutMs));
   const closes = openUrl === undefined;
   const outcome = await converse(url, expressionOf(pid, request, closes), closes, timeoutMs);
-  if ('status' in outcome) return outcome.status;
+  if (outcome.message === undefined) return;
   throw Object.assign(new Failure(`process ${pid}: ${outcome.message}`), { exitCode: outcome.exitCode ?? 1 });
 }

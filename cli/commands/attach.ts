@@ -16,6 +16,7 @@ import { type Choice, chooseOptions } from '../attach/options';
 import { attachBySocket, joinLog } from '../attach/socket';
 import { checkTarget, hasAgentThread, isAlive } from '../attach/target';
 import { connectToAgent, parsePid, parseTimeoutMs } from '../control/agents';
+import type { ControlClient } from '../control/client';
 import { parseCall } from '../log-flags';
 
 const USUAL_TIMEOUT_MS = 10_000;
@@ -34,38 +35,50 @@ function say(text: string): void {
   process.stderr.write(`monoprof: ${printable(text)}\n`);
 }
 
-async function begin(pid: number, choice: Choice, request: AttachRequest, timeoutMs: number): Promise<Status> {
-  if (hasAgentThread(pid)) {
-    const client = await connectToAgent(pid);
-    try {
-      const status = await client.status(timeoutMs);
-      const hasLog = status.state === 'recording' || status.state === 'disabled';
-      if (hasLog) await joinLog(client, { ...status, pid }, choice);
-      if (hasLog || (await attachBySocket(client, pid, request))) return await client.status(timeoutMs);
-    } finally {
-      client.close();
-    }
+/** Gives a connection to the agent, whose log has begun. */
+async function begin(pid: number, choice: Choice, request: AttachRequest, timeoutMs: number): Promise<ControlClient> {
+  if (!hasAgentThread(pid)) {
+    await attachByInspector(pid, request, timeoutMs);
+    return connectToAgent(pid).catch((error: Failure) => {
+      throw new Failure(`the log has begun, but cannot be followed or stopped from here: ${error.message}`);
+    });
   }
-  return attachByInspector(pid, request, timeoutMs);
+  const client = await connectToAgent(pid);
+  try {
+    const status = await client.status(timeoutMs);
+    if (status.state === 'recording' || status.state === 'disabled') await joinLog(client, { ...status, pid }, choice);
+    else if (!(await attachBySocket(client, pid, request))) await attachByInspector(pid, request, timeoutMs);
+    return client;
+  } catch (error) {
+    client.close();
+    throw error;
+  }
 }
 
 /** Until the log or the program has ended. Ctrl-C ends the log. */
-async function awaitEnd(pid: number, { log }: Status, isInterrupted: () => boolean): Promise<void> {
-  const client = await connectToAgent(pid).catch((error: Failure) => {
-    if (isAlive(pid)) throw new Failure(`the log goes on, but its end cannot be awaited: ${error.message}`);
-  });
-  try {
-    for (; client; await sleep(POLL_MS)) {
-      if (isInterrupted()) await client.send('stop').catch(() => {});
-      const status = await client.status().catch(() => undefined);
-      if (status?.state === 'failed')
-        throw new Failure(`process ${pid} could not write all of its log; its stderr says why`);
-      // An exit closes the socket just before it completes the log.
-      if (status ? status.state === 'ended' || status.log !== log : !isAlive(pid) || isInterrupted()) return;
-    }
-  } finally {
-    client?.close();
+async function awaitEnd(client: ControlClient, pid: number, { log }: Status, interrupt: AbortSignal): Promise<void> {
+  for (; ; await sleep(POLL_MS)) {
+    if (interrupt.aborted) await client.send('stop').catch(() => {});
+    const status = await client.status().catch(() => undefined);
+    if (status?.state === 'failed')
+      throw new Failure(`process ${pid} could not write all of its log; its stderr says why`);
+    // An exit closes the socket just before it completes the log.
+    if (status ? status.state === 'ended' || status.log !== log : !isAlive(pid) || interrupt.aborted) return;
   }
+}
+
+async function follow(client: ControlClient, pid: number, choice: Choice, interrupt: AbortSignal): Promise<void> {
+  const { duration, report } = choice.options;
+  const status = await client.status();
+  if (choice.isMapOnly) return say(`process ${pid} writes /tmp/perf-${status.pid}.map`);
+  const log = report ? null : status.log;
+  const state = status.state === 'disabled' ? `will, after "monoprof ctl ${pid} enable", record` : 'records';
+  const summary = `process ${pid} ${state} ${status.options}${log ? ` to ${log}` : ''}`;
+  if (duration === 0 && !report) return say(`${summary}. To end that: monoprof ctl ${pid} stop`);
+  say(`${summary}. Ctrl-C ends that${duration > 0 ? ' early' : ''}`);
+  await awaitEnd(client, pid, status, interrupt);
+  const here = `${process.cwd()}/`;
+  if (log) say(closingLine(log.startsWith(here) ? log.slice(here.length) : log));
 }
 
 async function attach(pid: number, choice: Choice, timeoutMs: number, ownLog?: string): Promise<void> {
@@ -75,22 +88,12 @@ async function attach(pid: number, choice: Choice, timeoutMs: number, ownLog?: s
   const request: AttachRequest = { version, options, optionsText, cwd, controlFolder: chosenControlFolder(cwd) };
 
   // Leaving at once could leave the inspector open. A second signal does end this command.
-  let isInterrupted = false;
-  const interrupt = (): void => {
-    isInterrupted = true;
-  };
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
-  const status = await begin(pid, choice, request, timeoutMs);
-  if (choice.isMapOnly) return say(`process ${pid} writes /tmp/perf-${status.pid}.map`);
-  const waits = options.duration > 0 || ownLog !== undefined;
-  const state = status.state === 'disabled' ? `will record after "monoprof ctl ${pid} enable":` : 'records';
-  const place = status.log && !ownLog ? ` to ${status.log}` : '';
-  const end = waits ? 'Ctrl-C ends that' : `To end that: monoprof ctl ${pid} stop`;
-  say(`process ${pid} ${state} ${status.options}${place}. ${end}${options.duration > 0 ? ' early' : ''}`);
-  if (waits) await awaitEnd(pid, status, () => isInterrupted);
-  process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
-  if (waits && status.log && !ownLog)
-    say(closingLine(status.log.replace(`${cwd}/`, (head, at) => (at === 0 ? '' : head))));
+  const interrupt = new AbortController();
+  const onSignal = (): void => interrupt.abort();
+  process.once('SIGINT', onSignal).once('SIGTERM', onSignal);
+  const client = await begin(pid, choice, request, timeoutMs);
+  await follow(client, pid, choice, interrupt.signal).finally(() => client.close());
+  process.off('SIGINT', onSignal).off('SIGTERM', onSignal);
 }
 
 /** The report is for this command's user, not for the program's stdout. */

@@ -7,11 +7,13 @@ const { program, sandbox } = require('../support/run');
 const MAX_BYTES = 64 * 1024;
 
 /** Reads the log again and again while it is replaced `times` times, and gives each reading to `check`. */
-async function watchDrops(box, name, times, check = () => {}) {
+async function watchDrops(box, app, times, check = () => {}) {
   let lastSize = 0;
   let drops = 0;
   await until(async () => {
-    const bytes = fs.readFileSync(box.path(name));
+    const { exitCode, signalCode } = app.child;
+    if (exitCode !== null || signalCode || app.output.stderr) throw new Error(`${signalCode} ${app.output.stderr}`);
+    const bytes = fs.readFileSync(box.path('output.mlpd'));
     if (bytes.length < lastSize) drops++;
     lastSize = bytes.length;
     if (drops > 0) await check(bytes);
@@ -35,7 +37,7 @@ for (const zip of ['', 'zip']) {
       t.is(log.skipped.blocks, 0);
       t.true(log.droppedMs > 0);
     };
-    await watchDrops(box, 'output.mlpd', 4, check);
+    await watchDrops(box, app, 4, check);
     app.child.kill('SIGKILL');
     await app.done;
     await check(fs.readFileSync(box.path('output.mlpd')));
@@ -47,7 +49,7 @@ test('a log that has dropped its start is complete, says so, and keeps what late
   fs.mkdirSync(box.path('real'));
   fs.symlinkSync('real/log', box.path('output.mlpd'));
   const app = await startChatty(box, '');
-  await watchDrops(box, 'output.mlpd', 5);
+  await watchDrops(box, app, 5);
   // The lock has moved along with the name.
   const second = await box.preload('--profile=log', ['-e', '0']).done;
   t.true(fs.existsSync(box.path(`output.mlpd.${second.pid}`)));
