@@ -30,8 +30,10 @@ int BoundedFile::append(std::string_view bytes) {
     if (const int error = startCopy(bytes.size())) return error;
   }
   if (copy_ && wanted > maxBytes_) {
-    if (const int error = replace()) return error;
-    return append(bytes);
+    // They go in before the rename if they can, or a reader would find a file that is needlessly short.
+    const bool fits = wanted - (keptFrom_ - segments_.front()) <= maxBytes_;
+    if (const int error = replace(fits ? bytes : "")) return error;
+    return fits ? 0 : append(bytes);
   }
   if (const int error = writeAll(file_.get(), bytes)) return error;
   size_ = wanted;
@@ -65,8 +67,9 @@ int BoundedFile::copyUpTo(uint64_t offset) {
   return 0;
 }
 
-int BoundedFile::replace() {
+int BoundedFile::replace(std::string_view bytes) {
   if (const int error = copyUpTo(size_)) return error;
+  if (const int error = writeAll(copy_.get(), bytes)) return error;
   struct stat ours{}, named{};
   if (fstat(file_.get(), &ours) != 0) return errno;
   // The log was moved away, and what has its name now is someone else's.
@@ -85,7 +88,7 @@ int BoundedFile::replace() {
   const uint64_t dropped = keptFrom_ - segments_.front();
   while (segments_.front() < keptFrom_) segments_.pop_front();
   for (uint64_t& start : segments_) start -= dropped;
-  size_ -= dropped;
+  size_ = size_ - dropped + bytes.size();
   return 0;
 }
 

@@ -21,7 +21,7 @@ class BoundedFile {
  private:
   int startCopy(uint64_t comingBytes);
   int copyUpTo(uint64_t offset);
-  int replace();
+  int replace(std::string_view bytes);
   std::string sparePath() const { return path_ + ".next"; }
 
   Descriptor file_;

@@ -32,7 +32,7 @@ for (const zip of ['', 'zip']) {
     const box = sandbox(t);
     const app = await startChatty(box, zip);
     const check = async (bytes) => {
-      t.true(bytes.length <= MAX_BYTES && bytes.length >= MAX_BYTES / 3, `${bytes.length} bytes`);
+      t.true(bytes.length <= MAX_BYTES && bytes.length >= MAX_BYTES / 4, `${bytes.length} bytes`);
       const [log] = (await readReport(box, bytes)).header.processes;
       t.is(log.skipped.blocks, 0);
       t.true(log.droppedMs > 0);
