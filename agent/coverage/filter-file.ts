@@ -5,6 +5,8 @@ import type { Rule } from '../../proto/coverage-filter';
 import { messageOf, UsageError } from '../../proto/errors';
 
 const MAX_BYTES = 1 << 20;
+/** Unicode's normalisation takes quadratic time for a long run of accents. */
+const MAX_RULE_LENGTH = 4096;
 const MAX_SHOWN = 100;
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -47,13 +49,14 @@ function decode(bytes: Buffer): string {
 
 /** Undefined for a comment. */
 export function parseRule(typed: string, place: string): Rule | undefined {
-  const line = typed
+  const plain = typed
     .replace(/[\p{Cf}\p{Cc}]/gu, (character) => (character === '\t' ? ' ' : ''))
-    .normalize()
     .trim()
     // Word processors turn a leading hyphen into a dash.
     .replace(/^[\u2010-\u2015\u2212](?=\s*\[)/, '-');
-  if (!line.startsWith('+') && !line.startsWith('-')) return undefined;
+  if (!plain.startsWith('+') && !plain.startsWith('-')) return undefined;
+  if (plain.length > MAX_RULE_LENGTH) throw new UsageError(`${place} is longer than ${MAX_RULE_LENGTH} characters`);
+  const line = plain.normalize();
   const label = `${place}: "${line.length > MAX_SHOWN ? `${line.slice(0, MAX_SHOWN)}…` : line}"`;
   if (line.includes('\ufffd')) throw new UsageError(`${label} is not UTF-8 or UTF-16; save the file as UTF-8`);
   const [, name = '', rest = ''] = /^.\s*\[([^[\]]*)\](.*)$/.exec(line) ?? [];

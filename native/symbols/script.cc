@@ -49,7 +49,7 @@ Function Script::functionAt(const std::string& name, uint32_t line, uint32_t col
   Function function{name, file_.empty() ? "(eval)" : file_, line, column};
   if (name.empty() && line == 1 && column == 1) {
     function.name = "(top level)";
-    if (map_ && map_->onlySource()) function.file = *map_->onlySource();
+    if (map_) function.file = map_->onlySource().value_or(function.file);
     return function;
   }
   if (map_ && line > 0) map_->restore(function);

@@ -30,37 +30,36 @@ std::optional<SourceMap> SourceMap::parse(std::string_view json, std::string_vie
   if (json.starts_with(")]}")) json.remove_prefix(std::min(json.size(), json.find('\n')));
   JsonReader reader(json);
   SourceMap map;
-  map.read(reader, location, false);
+  map.location_ = location;
+  map.read(reader, false);
   return reader.ok() ? std::optional(std::move(map)) : std::nullopt;
 }
 
-void SourceMap::read(JsonReader& json, std::string_view location, bool isSection) {
-  std::string root;
+void SourceMap::read(JsonReader& json, bool isSection) {
   bool hasMappings = false;
   json.object([&](const std::string& key) {
     hasMappings |= key == "mappings" || key == "sections";
     if (key == "sources") return json.array([&] { sources_.push_back(json.string()); });
     if (key == "names") return json.array([&] { names_.push_back(json.string()); });
-    if (key == "sections" && !isSection)
-      return json.array([&] { sections_.emplace_back().readSection(json, location); });
-    if (key == "sourceRoot") return void(root = json.string());
+    if (key == "sections" && !isSection) return json.array([&] { sections_.emplace_back().readSection(json); });
+    if (key == "sourceRoot") return void(root_ = json.string());
     if (key == "mappings") return void(mappings_ = json.string());
     json.skip();
   });
-  if (!root.empty() && !root.ends_with('/')) root += '/';
-  for (std::string& source : sources_) {
-    source = resolveAgainst(location, hasScheme(source) || source.starts_with('/') ? source : root + source);
-  }
+  if (!root_.empty() && !root_.ends_with('/')) root_ += '/';
   if (!hasMappings || !placeBookmarks()) json.fail();
 }
 
-void SourceMap::readSection(JsonReader& json, std::string_view location) {
+void SourceMap::readSection(JsonReader& json) {
+  bool hasMap = false;
   json.object([&](const std::string& key) {
-    if (key == "map") return read(json, location, true);
+    hasMap |= key == "map";
+    if (key == "map") return read(json, true);
     if (key != "offset") return json.skip();
     json.object(
         [&](const std::string& axis) { (axis == "line" ? offset_.line : offset_.column) = json.unsignedInteger(); });
   });
+  if (!hasMap) json.fail();
 }
 
 SourceMap::Step SourceMap::advance(Entry& entry) const {
@@ -106,16 +105,16 @@ std::vector<SourceMap::Entry> SourceMap::entriesAround(Place place, int64_t colu
 
 void SourceMap::restore(Function& function) const {
   const Place place{int64_t{function.line} - 1, int64_t{function.column} - 1};
-  if (sections_.empty()) return restoreAt(place, function);
+  if (sections_.empty()) return restoreAt(place, location_, function);
   const auto after = std::ranges::upper_bound(sections_, place, {}, &SourceMap::offset_);
   if (after == sections_.begin()) return;
   const Place offset = after[-1].offset_;
   after[-1].restoreAt({place.line - offset.line, place.column - (place.line == offset.line ? offset.column : 0)},
-                      function);
+                      location_, function);
 }
 
 // V8 places a function at its parameters. Its name stands just before, and a minifier maps that to the old name.
-void SourceMap::restoreAt(Place place, Function& function) const {
+void SourceMap::restoreAt(Place place, std::string_view location, Function& function) const {
   const size_t nameStart = function.name.find_last_of(". ") + 1;
   const int64_t nameLength = function.name.size() - nameStart;
   const std::vector<Entry> entries = entriesAround(place, nameLength + kMaxColumnsAfterName);
@@ -123,7 +122,7 @@ void SourceMap::restoreAt(Place place, Function& function) const {
   const auto past = std::ranges::upper_bound(entries, place, {}, &Entry::generated);
   const Entry& covering = past == entries.begin() ? *past : past[-1];
   if (covering.fieldCount < 4) return;
-  function.file = sources_[covering.source];
+  function.file = fileOf(covering.source, location);
   function.line = static_cast<uint32_t>(covering.original.line + 1);
   function.column = static_cast<uint32_t>(covering.original.column + 1);
 
@@ -141,6 +140,13 @@ void SourceMap::restoreAt(Place place, Function& function) const {
   }
 }
 
-const std::string* SourceMap::onlySource() const { return sources_.size() == 1 ? &sources_[0] : nullptr; }
+std::string SourceMap::fileOf(size_t source, std::string_view location) const {
+  const std::string& name = sources_[source];
+  return resolveAgainst(location, hasScheme(name) || name.starts_with('/') ? name : root_ + name);
+}
+
+std::optional<std::string> SourceMap::onlySource() const {
+  return sources_.size() == 1 ? std::optional(fileOf(0, location_)) : std::nullopt;
+}
 
 }  // namespace monoprof

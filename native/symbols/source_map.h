@@ -20,7 +20,7 @@ class SourceMap {
   void restore(Function& function) const;
 
   // The file that everything came from, unless the generated file is a bundle of several.
-  const std::string* onlySource() const;
+  std::optional<std::string> onlySource() const;
 
  private:
   // From 0, as in the map.
@@ -38,13 +38,16 @@ class SourceMap {
   };
   enum class Step { kEntry, kEnd, kCorrupt };
 
-  void read(JsonReader& json, std::string_view location, bool isSection);
-  void readSection(JsonReader& json, std::string_view location);
+  void read(JsonReader& json, bool isSection);
+  void readSection(JsonReader& json);
   Step advance(Entry& entry) const;
   bool placeBookmarks();
   std::vector<Entry> entriesAround(Place place, int64_t columnsBefore) const;
-  void restoreAt(Place place, Function& function) const;
+  void restoreAt(Place place, std::string_view location, Function& function) const;
+  std::string fileOf(size_t source, std::string_view location) const;
 
+  // A source is joined to these only when it is asked for: many sources under a long root would fill the memory.
+  std::string location_, root_;
   std::vector<std::string> sources_, names_;
   std::string mappings_;
   std::vector<Entry> bookmarks_;
