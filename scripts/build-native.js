@@ -28,7 +28,16 @@ function wrapFlags() {
 function headersOf(output) {
   if (!output.endsWith('.o')) return [];
   const list = path.join(root, output.replace(/\.o$/, '.d'));
-  return fs.existsSync(list) ? (fs.readFileSync(list, 'utf8').match(/\S+\.h\b/g) ?? []) : [list];
+  return fs.existsSync(list) ? (fs.readFileSync(list, 'utf8').match(/\S+\.(?:cc|h)\b/g) ?? []) : [list];
+}
+
+/** Runs the steps whose output is older than what they read, or than `flagsFile`. */
+async function runDueSteps(stages, flagsFile) {
+  for (const steps of stages) {
+    const due = steps.filter(({ inputs, output }) => isStale(output, [flagsFile, ...inputs, ...headersOf(output)]));
+    if (due[0]?.output.endsWith('.o')) console.error(`compiling ${due.length} C++ files`);
+    await runSteps(due, root);
+  }
 }
 
 async function buildNative() {
@@ -41,11 +50,7 @@ async function buildNative() {
     compileFlags: FLAGS,
     linkFlags: wrapFlags(),
   });
-  for (const steps of stages) {
-    const due = steps.filter(({ inputs, output }) => isStale(output, [FLAGS_STAMP, ...inputs, ...headersOf(output)]));
-    if (due[0]?.output.endsWith('.o')) console.error(`compiling ${due.length} C++ files`);
-    await runSteps(due, root);
-  }
+  await runDueSteps(stages, FLAGS_STAMP);
 }
 
-module.exports = { buildNative };
+module.exports = { buildNative, runDueSteps };
