@@ -62,7 +62,7 @@ Registers registersOf(const ucontext_t& context) {
 // or has been wound back by the instruction's two bytes to run again.
 bool wasWaiting(const ucontext_t& context) {
   const greg_t* registers = context.uc_mcontext.gregs;
-  const greg_t past = registers[REG_RCX] - registers[REG_RIP];
+  const Address past = static_cast<Address>(registers[REG_RCX]) - static_cast<Address>(registers[REG_RIP]);
   return past == 2 || (past == 0 && registers[REG_RAX] == -EINTR);
 }
 

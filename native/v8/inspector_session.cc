@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include <cerrno>
 #include <cstdio>
 #include <utility>
 
@@ -43,9 +44,13 @@ constexpr char kClientVtable[] = "_ZTVN4node9inspector19NodeInspectorClientE";
 constexpr size_t kWord = sizeof(Address);
 constexpr size_t kEnvironmentWords = 1024;
 
+// The address may be anything, also in memory that another thread is just giving back. So the kernel reads it,
+// unless a sandbox forbids that.
 Address wordAt(Address address) {
-  const bool isThere = address >= kPageBytes && address % kWord == 0 && isReadable(address);
-  return isThere ? *reinterpret_cast<const Address*>(address) : 0;
+  Address word = 0;
+  if (address < kPageBytes || address % kWord != 0) return 0;
+  if (copySafely(&word, address, kWord) || errno == EFAULT) return word;
+  return isReadable(address) ? *reinterpret_cast<const Address*>(address) : 0;
 }
 
 // The environment points to its agent, which starts with a pointer back and one to an object of a known class.
