@@ -84,9 +84,11 @@ function planFor(seed, number, slowdown = 1) {
   const fromSpawn = random.chance(0.15);
   const costly = { calls: COSTLY.calls * slowdown, 'heapshot-on-shutdown': COSTLY.shotOnShutdown * slowdown };
   const options = [random.weighted(SAMPLING), ...random.some({ ...OPTIONS, ...costly })];
+  // Code that `calls` has rewritten is left out of the coverage, with a warning.
+  const covers = random.chance(COSTLY.coverage * slowdown) && !options.includes('calls');
   const commands = { ...COMMANDS, heapshot: COSTLY.shotCommandWeight * slowdown };
   return {
-    options: `--profile=log:${options}${random.chance(COSTLY.coverage * slowdown) ? ' --profile=coverage' : ''}`,
+    options: `--profile=log:${options}${covers ? ' --profile=coverage' : ''}`,
     program: {
       ...planThread(random, ending, slowdown),
       workers,
