@@ -8,9 +8,9 @@
 #include "test/safety/native/check.h"
 // One unit compiles in a third of the time that its files take one by one.
 #include "native/core/journal.cc"
+#include "native/log/bounded_file.cc"
 #include "native/log/sink.cc"
 #include "native/posix/descriptor.cc"
-#include "native/posix/immortal.h"
 #include "native/posix/memory.cc"
 #include "native/posix/messages.cc"
 #include "native/posix/process.cc"
@@ -149,7 +149,9 @@ void checkPruning() {
 enum class Reader { kPrompt, kLate, kLeaves };
 
 // What the sink accepts arrives whole and in order; a late reader causes drops, and one that leaves a failure.
-void checkSink(Sink& sink, Reader kind, bool zip) {
+void checkSink(Reader kind, bool zip) {
+  const auto owner = std::make_shared<Sink>();
+  Sink& sink = *owner;
   int ends[2];
   CHECK(pipe(ends) == 0);
   CHECK(sink.open({.output = Descriptor(ends[1]), .name = "the pipe", .zip = zip}) == 0);
@@ -188,9 +190,8 @@ void checkSink(Sink& sink, Reader kind, bool zip) {
 int main(int, char** argv) {
   checkSamplesAndCode(atoi(argv[1]));
   checkPruning();
-  static Immortal<Sink> sinks[4];
-  checkSink(*sinks[0], Reader::kPrompt, false);
-  checkSink(*sinks[1], Reader::kPrompt, true);
-  checkSink(*sinks[2], Reader::kLate, false);
-  checkSink(*sinks[3], Reader::kLeaves, false);
+  checkSink(Reader::kPrompt, false);
+  checkSink(Reader::kPrompt, true);
+  checkSink(Reader::kLate, false);
+  checkSink(Reader::kLeaves, false);
 }
