@@ -11,7 +11,7 @@ export interface Link {
   counter(name: string, value: number, unit?: string): void;
   /** The state and the events that are on, in the option syntax, as the `status` command has them. */
   status(): { state: string; options: string };
-  /** Runs `set`, `enable` or `disable`. False if that failed. */
+  /** Runs `set`, `enable`, `disable` or `flush`. False if that failed. */
   change(command: string): boolean;
   triggerHeapshot(): Promise<string>;
 }

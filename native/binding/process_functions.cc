@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "native/binding/posix_functions.h"
 #include "native/binding/values.h"
 #include "native/posix/thread.h"
 
@@ -58,6 +59,7 @@ void exportProcess(Napi::Object exports) {
   exportFunction<pipeTo>(exports, "pipeTo");
   exportFunction<isTerminal>(exports, "isTerminal");
   exportFunction<isMainThread>(exports, "isMainThread");
+  exportFunction<posixFunctions>(exports, "posixFunctions");
 }
 
 }  // namespace monoprof

@@ -8,18 +8,9 @@
 #include <cerrno>
 
 #include "native/posix/descriptor.h"
+#include "native/posix/exec.h"
 
 namespace monoprof {
-namespace {
-
-std::vector<char*> pointersTo(const std::vector<std::string>& strings) {
-  std::vector<char*> pointers;
-  for (const std::string& text : strings) pointers.push_back(const_cast<char*>(text.c_str()));
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
-}  // namespace
 
 pid_t startChild(const Command& command, int input, int output) {
   // Node has marked stdio close-on-exec, and a child keeps only copies.
@@ -59,8 +50,7 @@ std::optional<int> awaitChild(pid_t child, Micros timeout) {
 
 int replaceProcess(const Command& command) {
   for (const int fd : inheritedDescriptors()) fcntl(fd, F_SETFD, 0);
-  // Node ignores these two, and an ignored signal stays so across execve.
-  for (const int ignored : {SIGPIPE, SIGXFSZ}) signal(ignored, SIG_DFL);
+  for (const int ignored : kSignalsThatNodeIgnores) signal(ignored, SIG_DFL);
   execvpe(command.argv[0].c_str(), pointersTo(command.argv).data(), pointersTo(command.env).data());
   return errno;
 }
