@@ -13,6 +13,7 @@ export const TOOLS = new Map<string, [help: string, load: () => Tool]>([
   ['view', ['Browse a log or a running program', () => require('./commands/view')]],
   ['export', ['Export a log', () => require('./commands/export')]],
   ['diff', ['Compare two logs', () => require('./commands/diff')]],
+  ['push', ['Send a log to Pyroscope', () => require('./commands/push')]],
   ['heap', ['Analyse heap snapshots', () => require('./commands/heap')]],
   ['ps', ['List the running programs that have the agent', () => require('./commands/ps')]],
   ['ctl', ['Send a command to one of them', () => require('./commands/ctl')]],

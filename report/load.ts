@@ -17,6 +17,7 @@ export interface LoadOptions {
   filter: Filter;
   progress?: Progress;
   pause?: ReadOptions['pause'];
+  forgets?: ReadOptions['forgets'];
 }
 
 const MAX_THREADS_NAMED = 12;
@@ -34,9 +35,9 @@ function checkThreadsExist({ threads, filter }: Run): void {
 
 /** Streams the logs through the collectors that `collect` makes. */
 export async function loadRun(options: LoadOptions, collect: (run: Run) => Collector[]): Promise<Run> {
-  const { files, children, filter, progress, pause } = options;
+  const { files, children, ...reading } = options;
   const checks = SECTIONS.flatMap(({ check }) => check ?? []);
-  const run = await readRun(await discoverLogs(files, children), { filter, progress, pause, checks, collect });
+  const run = await readRun(await discoverLogs(files, children), { ...reading, checks, collect });
   checkThreadsExist(run);
   return run;
 }

@@ -3,8 +3,9 @@ import { constants, gzipSync } from 'node:zlib';
 import { Writer } from 'protobufjs/minimal';
 import { entryOf } from '../model/arrays';
 import type { Measure } from '../model/measure';
-import { type Run, spanOf } from '../model/run';
+import { spanOf } from '../model/run';
 import { ROOT } from '../model/stacks';
+import type { Tables } from '../model/weights';
 import type { SampleData } from '../sections/sample-data';
 import type { Source, StackFormat, Stacks } from './format';
 import { checkExportSize } from './text-buffer';
@@ -32,6 +33,26 @@ const TYPE_NAMES: Record<string, string> = {
   'call time': 'wall',
 };
 const ONLY_MAPPING = 1;
+
+/** Microseconds are written as nanoseconds. */
+interface ValueType extends Pick<Measure, 'unit'> {
+  type: string;
+}
+
+interface Column extends ValueType, Pick<Measure, 'tree'> {}
+
+export interface Pprof {
+  tables: Tables;
+  columns: Column[];
+  defaultType: string;
+  /** 0 if it is unknown. */
+  startUnixMicros: number;
+  durationMicros: number;
+  periodType: ValueType;
+  /** In the unit that is written. */
+  period?: number;
+  comments?: string[];
+}
 
 const numberTag = (field: number): number => field << 3;
 const bytesTag = (field: number): number => (field << 3) | 2;
@@ -63,7 +84,7 @@ class ProfileWriter {
 }
 
 /** Each function is one location, and both have its id plus 1. Gives the functions that occur. */
-function writeSamples({ out }: ProfileWriter, { stacks }: Run, measures: Measure[]): Set<number> {
+function writeSamples({ out }: ProfileWriter, { stacks }: Tables, measures: Column[]): Set<number> {
   const [locationIds, values] = [1, 2].map(bytesTag);
   const scales = measures.map(({ unit }) => (unit === 'microseconds' ? 1000 : 1));
   const used = new Set<number>();
@@ -86,7 +107,7 @@ function writeSamples({ out }: ProfileWriter, { stacks }: Run, measures: Measure
   return used;
 }
 
-function writeFunctions(writer: ProfileWriter, { functions }: Run, ids: Set<number>): void {
+function writeFunctions(writer: ProfileWriter, { functions }: Tables, ids: Set<number>): void {
   // With a mapping that has its names, pprof looks for no binary to take them from.
   const noBinary = { memoryStart: 0, memoryLimit: 0, fileOffset: 0, filename: 0, buildId: 0 };
   writer.message(PROFILE.mapping, { id: ONLY_MAPPING, ...noBinary, hasFunctions: 1, hasFilenames: 1, hasLines: 1 });
@@ -103,27 +124,45 @@ function writeFunctions(writer: ProfileWriter, { functions }: Run, ids: Set<numb
   }
 }
 
-function writePprof({ report, title, warnings }: Source, { section, measure }: Stacks): Uint8Array {
-  const { run } = report;
+export function encodePprof(profile: Pprof): Uint8Array {
+  const { tables, columns, startUnixMicros, durationMicros, periodType, period = 0, comments = [] } = profile;
   const writer = new ProfileWriter();
-  const sampled = section === 'sample' ? (report.data.sample as SampleData) : undefined;
-  const typeOf = ({ name, unit }: Measure): { type: number; unit: number } => ({
-    type: writer.string(sampled && name === 'time' ? sampled.clock : (TYPE_NAMES[`${section} ${name}`] ?? name)),
+  const typeOf = ({ type, unit }: ValueType): { type: number; unit: number } => ({
+    type: writer.string(type),
     unit: writer.string(unit === 'microseconds' ? 'nanoseconds' : unit),
   });
-  // By convention a count comes first.
-  const measures = report.measures(section).toSorted((a, b) => Number(b.unit === 'count') - Number(a.unit === 'count'));
-  for (const one of measures) writer.message(PROFILE.sampleType, typeOf(one));
-  writeFunctions(writer, run, writeSamples(writer, run, measures));
-
-  const { startMicros, endMicros } = spanOf(run);
-  if (run.startUnixMicros) writer.number(PROFILE.timeNanos, (run.startUnixMicros + startMicros) * 1000);
-  writer.number(PROFILE.durationNanos, (endMicros - startMicros) * 1000);
-  writer.message(PROFILE.periodType, typeOf(report.measures(section)[0]));
-  if (sampled?.hz) writer.number(PROFILE.period, Math.round(1e9 / sampled.hz));
-  for (const text of [title, ...warnings]) writer.number(PROFILE.comment, writer.string(text));
-  writer.number(PROFILE.defaultSampleType, typeOf(measure).type);
+  for (const column of columns) writer.message(PROFILE.sampleType, typeOf(column));
+  writeFunctions(writer, tables, writeSamples(writer, tables, columns));
+  writer.number(PROFILE.timeNanos, startUnixMicros * 1000);
+  writer.number(PROFILE.durationNanos, durationMicros * 1000);
+  writer.message(PROFILE.periodType, typeOf(periodType));
+  writer.number(PROFILE.period, Math.round(period));
+  for (const text of comments) writer.number(PROFILE.comment, writer.string(text));
+  writer.number(PROFILE.defaultSampleType, writer.string(profile.defaultType));
   return gzipSync(writer.finish(), { level: constants.Z_BEST_SPEED });
+}
+
+function writePprof({ report, title, warnings }: Source, { section, measure }: Stacks): Uint8Array {
+  const { run } = report;
+  const sampled = section === 'sample' ? (report.data.sample as SampleData) : undefined;
+  const columnOf = ({ name, unit, tree }: Measure): Column => ({
+    type: sampled && name === 'time' ? sampled.clock : (TYPE_NAMES[`${section} ${name}`] ?? name),
+    unit,
+    tree,
+  });
+  const columns = report.measures(section).map(columnOf);
+  const { startMicros, endMicros } = spanOf(run);
+  return encodePprof({
+    tables: run,
+    // By convention a count comes first.
+    columns: columns.toSorted((a, b) => Number(b.unit === 'count') - Number(a.unit === 'count')),
+    defaultType: columnOf(measure).type,
+    startUnixMicros: run.startUnixMicros ? run.startUnixMicros + startMicros : 0,
+    durationMicros: endMicros - startMicros,
+    periodType: columns[0],
+    period: sampled?.hz ? 1e9 / sampled.hz : undefined,
+    comments: [title, ...warnings],
+  });
 }
 
 export const pprof: StackFormat = {

@@ -1,8 +1,10 @@
 /** Follows the blocks of one process's log: its order, segments, threads and losses. */
 import { FRAME_HEADER_BYTES } from '../../proto/framing';
 import { BadBlock, type Block, type Process, type ThreadRecord } from '../log/block';
+import { FunctionTable } from './functions';
 import { type Log, matchesThread, type Run, THREAD_KINDS, type Thread, unixStartOf } from './run';
 import { type IdLimits, Segment } from './segment';
+import { StackTree } from './stacks';
 
 /** Gives meaning to the numbers in a block. Valid only while that block is being added. */
 export interface BlockContext {
@@ -35,6 +37,8 @@ export interface Reading {
   collectors: Collector[];
   /** Keys of threads that pass the filter by a name that they get only later. */
   selectedThreads?: Set<string>;
+  /** For a log without end: the run's functions, stacks, threads and switches are only those of the latest segment. */
+  forgets?: boolean;
 }
 
 const MAX_DETAILS = 5;
@@ -142,6 +146,7 @@ export class LogReader implements BlockContext {
       log.segments++;
       segment.succeed(this.segment);
       this.segment = segment;
+      if (reading.forgets) this.forgetEarlierSegments();
     }
     this.nextSequence = block.sequence + 1;
     log.skipped.blocks += missing - this.rejected;
@@ -190,7 +195,20 @@ export class LogReader implements BlockContext {
   }
 
   private newSegment(number: number): Segment {
-    return new Segment(number, this.reading.run.functions, this.reading.run.stacks);
+    const { run, forgets } = this.reading;
+    if (forgets) return new Segment(number, new FunctionTable(), new StackTree());
+    return new Segment(number, run.functions, run.stacks);
+  }
+
+  private forgetEarlierSegments(): void {
+    const { run } = this.reading;
+    run.functions = this.segment.functions;
+    run.stacks = this.segment.stacks;
+    this.log.switches = this.log.switches.slice(-1);
+    for (const [id, { endMicros }] of this.threads) if (endMicros !== undefined) this.threads.delete(id);
+    // One thread for each word of the filter stays, to show that the word was right.
+    const matches = run.filter.threads.flatMap((word) => run.threads.find((one) => matchesThread(one, [word])) ?? []);
+    run.threads = [...new Set([...matches, ...this.threads.values()])];
   }
 
   private identify(process: Process): void {

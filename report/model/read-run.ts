@@ -20,6 +20,7 @@ export interface ReadOptions {
   progress?: Progress;
   /** Awaited after each chunk of a file, so that a slow consumer can hold the reading back. */
   pause?(): Promise<void>;
+  forgets?: Reading['forgets'];
 }
 
 function describeGap({ offset, bytes, cause }: Gap): string {
@@ -91,7 +92,8 @@ async function readOnce(
     notices: new Set(),
     leftOut,
   };
-  const reading: Reading = { run, checks: options.checks, collectors: options.collect(run), selectedThreads };
+  const { checks, forgets } = options;
+  const reading: Reading = { run, checks, collectors: options.collect(run), selectedThreads, forgets };
   const totalBytes = sumOf(files, ({ bytes }) => bytes ?? Number.NaN);
   const seen = new Set<string>();
   let readBytes = 0;
@@ -112,7 +114,7 @@ export async function readRun(discovery: Discovery, options: ReadOptions): Promi
   const byName = wanted.some((word) => !/^\d+$/.test(word));
   if (!byName || discovery.files.some(({ bytes }) => bytes === undefined)) return readOnce(discovery, options);
   // A thread may get its name after its first events, and those count too.
-  const { threads } = await readOnce(discovery, { ...options, filter: EVERYTHING, collect: () => [] });
+  const { threads } = await readOnce(discovery, { ...options, filter: EVERYTHING, forgets: false, collect: () => [] });
   return readOnce(
     discovery,
     options,

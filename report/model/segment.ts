@@ -32,8 +32,8 @@ export class Segment {
 
   constructor(
     readonly number: number,
-    private readonly functions: FunctionTable,
-    private readonly stacks: StackTree,
+    readonly functions: FunctionTable,
+    readonly stacks: StackTree,
   ) {}
 
   string(id: number): string {

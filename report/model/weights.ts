@@ -4,7 +4,7 @@ import { entryOf, withRoom } from './arrays';
 import type { Run } from './run';
 import { ROOT } from './stacks';
 
-type Tables = Pick<Run, 'functions' | 'stacks'>;
+export type Tables = Pick<Run, 'functions' | 'stacks'>;
 
 export class StackWeights {
   private byStack = new Float64Array(1024);

@@ -38,6 +38,11 @@ export interface AllocData {
   sites: Site[];
 }
 
+/** How many objects a sampled allocation stands for. */
+export function objectsOf(sizeBytes: number, weightBytes: number): number {
+  return Math.round(weightBytes / Math.max(1, sizeBytes));
+}
+
 class AllocAccumulator implements Accumulator<AllocData> {
   private readonly hits = new StackWeights();
   private readonly bytes = new StackWeights();
@@ -63,7 +68,7 @@ class AllocAccumulator implements Accumulator<AllocData> {
         this.followsObjects = false;
         continue;
       }
-      this.counts.add(stack, Math.round(weightBytes / Math.max(1, sizeBytes)));
+      this.counts.add(stack, objectsOf(sizeBytes, weightBytes));
       live.set(id, { stack, bytes: weightBytes });
       this.uncollected.add(context.thread(thread));
     }
