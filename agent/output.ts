@@ -116,7 +116,8 @@ export function openOutput(target: Target, run: Run, addon: Addon, isReadBack = 
   try {
     if (target.kind === 'descriptor') return { target, fd: duplicate(addon, target.fd) };
     if (target.kind === 'command') {
-      const argv = ['/bin/sh', '-c', target.command];
+      // systemd sends SIGTERM to a whole service. The shell must last as long as the command, which is known by it.
+      const argv = ['/bin/sh', '-c', `trap : TERM; ${target.command}`];
       const { fd, pid } = addon.pipeTo({ argv, env: environmentList(unprofiledEnvironment()) });
       return { target, fd, readerPid: pid };
     }

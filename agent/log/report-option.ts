@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { environmentList, type LogSettings } from '../../native';
 import { CLI_FILE } from '../../native/paths';
-import { cannotWrite, openOutput, resolveOutput, type Target } from '../output';
+import { messageOf, UsageError } from '../../proto/errors';
+import { openOutput, resolveOutput, type Target } from '../output';
 import type { Context } from '../profiler';
 import { unprofiledEnvironment } from '../run';
 import { USUAL_OUTPUT } from './options';
@@ -24,7 +25,9 @@ function makeFolder(): string {
   try {
     return mkdtempSync(prefix);
   } catch (error) {
-    throw cannotWrite(`${prefix}*`, error);
+    throw new UsageError(
+      `report needs a temporary folder; set TMPDIR to one that can be written (${messageOf(error)})`,
+    );
   }
 }
 

@@ -16,6 +16,12 @@
 namespace monoprof {
 namespace {
 
+void throwStartError(Napi::Env env, int error) {
+  if (error != EAGAIN) return void(throwError(env, error));
+  const std::string text = "cannot start a thread (" + describeError(error) + "); is there a limit on tasks or pids?";
+  Napi::Error::New(env, text).ThrowAsJavaScriptException();
+}
+
 // What the thread that started the agent leaves for the threads that join it.
 std::mutex sharedMutex;
 Immortal<std::optional<std::string>> sharedText;
@@ -74,7 +80,7 @@ void openLog(const Napi::CallbackInfo& call) {
     const auto shared = std::make_shared<LogSettings>(std::move(settings));
     return agent().journal().post([shared](Recorder&) { agent().startLog(std::move(*shared)); });
   }
-  if (const int error = agent().openLog(std::move(settings))) throwError(call.Env(), error);
+  if (const int error = agent().openLog(std::move(settings))) throwStartError(call.Env(), error);
 }
 
 void startAgent(const Napi::CallbackInfo& call) {
@@ -82,7 +88,7 @@ void startAgent(const Napi::CallbackInfo& call) {
   setOwnFolders(toTexts(start.Get("ownFolders")));
   learnFrameLayout();
   addCollectors(agent());
-  if (const int error = agent().start()) return void(throwError(call.Env(), error));
+  if (const int error = agent().start()) return throwStartError(call.Env(), error);
   IsolateThread::attach(v8::Isolate::GetCurrent(), toText(start.Get("threadName")), true);
   guardFatalSignals();
   guardCrashSignals();
