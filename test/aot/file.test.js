@@ -72,7 +72,7 @@ test('a profile that is cut, damaged, newer or for other flags only costs one li
 });
 
 onEachNode(test, 'the sample of format 1 still opens', async (t, box) => {
-  const sample = fs.readFileSync(path.join(__dirname, 'format-1.aotprofile'));
+  const sample = fs.readFileSync(path.join(__dirname, '../formats/1.aotprofile'));
   const { node, scripts } = indexOf(sample);
   t.deepEqual([node, scripts.map(([name]) => name)], ['v20.16.0', ['/app/app.js']]);
   writeAll(box, APP);

@@ -25,7 +25,6 @@ async function holdShot(t, leaker) {
 
 onOneNode(test, 'the child holds no socket, and sends no SIGCHLD', async (t, box, node) => {
   const leaker = await startLeaker(box, node, 'gc');
-  await leaker.ask("void process.on('SIGCHLD', () => console.log('SIGCHLD'))");
   const listen = (port) =>
     `new Promise((done) => (globalThis.server = require('net').createServer((s) => done(globalThis.socket = s.resume()))` +
     `.listen(${port}, '127.0.0.1', () => done(server.address().port))))`;
@@ -42,6 +41,9 @@ onOneNode(test, 'the child holds no socket, and sends no SIGCHLD', async (t, box
   t.is(await leaker.ask(listen(port)), port);
   process.kill(child, 'SIGCONT');
   t.is((await answer).error, '');
+  // Only now, since the kernel has told the program of the test's own SIGSTOP and SIGCONT.
+  await leaker.ask("void process.on('SIGCHLD', () => console.log('SIGCHLD'))");
+  t.is((await leaker.ask('shoot()')).error, '');
   await leaker.ask('void server.close()');
   t.notRegex((await leaker.finish()).stdout, /SIGCHLD/);
 });
