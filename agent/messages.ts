@@ -13,7 +13,6 @@ export type Level = (typeof LEVELS)[number];
 
 const MASKS = ['aot', 'asm', 'cfg', 'dll', 'gc', 'io-layer', 'profiler', 'threadpool'] as const;
 const MONO_ONLY_MASKS = ['type', 'security', 'io-threadpool'];
-export type Mask = (typeof MASKS)[number];
 
 function choose(variable: Variable, word: string, valid: readonly string[]): string {
   const chosen = word.trim().toLowerCase();

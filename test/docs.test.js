@@ -46,7 +46,10 @@ for (const page of PAGES.filter((one) => commandsOf(one).length > 0)) {
     const box = sandbox(t);
     furnish(box, page);
     const pyroscope = await standIn(t);
-    const shell = (line) => box.command('bash', ['-c', `PATH=$PWD/bin:$PATH; ${line}`], { env: { MONOPROF_CONTROL_DIR: box.path('sockets') } });
+    const shell = (line) =>
+      box.command('bash', ['-c', `PATH=$PWD/bin:$PATH; ${line}`], {
+        env: { MONOPROF_CONTROL_DIR: box.path('sockets') },
+      });
     const succeeds = async (running, line) => {
       running.child.stdin.end();
       const { code, stderr } = await running.done;
@@ -60,7 +63,8 @@ for (const page of PAGES.filter((one) => commandsOf(one).length > 0)) {
     };
 
     const commands = commandsOf(page);
-    if (/^monoprof (report|export|diff|push)/.test(commands[0])) await succeeds(shell('monoprof --profile=log:sample=1000,alloc app.js'));
+    if (/^monoprof (report|export|diff|push)/.test(commands[0]))
+      await succeeds(shell('monoprof --profile=log:sample=1000,alloc app.js'));
     for (const shown of commands) {
       const line = shown
         .replace('http://pyroscope:4040', pyroscope.url)
@@ -84,7 +88,12 @@ for (const page of PAGES.filter((one) => commandsOf(one).length > 0)) {
 
 function anchorsOf(file) {
   const headings = fs.readFileSync(file, 'utf8').match(/(?<=^#+ ).+/gm) ?? [];
-  return headings.map((heading) => heading.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+  return headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
 }
 
 test('every link leads somewhere, and the README lists every page', (t) => {
@@ -95,5 +104,8 @@ test('every link leads somewhere, and the README lists every page', (t) => {
     }),
   );
   t.deepEqual(broken, []);
-  t.deepEqual(PAGES.slice(1).filter((page) => !textOf('README.md').includes(`(${page})`)), []);
+  t.deepEqual(
+    PAGES.slice(1).filter((page) => !textOf('README.md').includes(`(${page})`)),
+    [],
+  );
 });

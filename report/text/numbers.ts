@@ -1,4 +1,5 @@
 /** Numbers as people read them, the same in every locale. */
+import type { NumberType } from '../view';
 
 export function formatCount(count: number): string {
   return Math.round(count)
@@ -43,3 +44,14 @@ export function formatBytes(bytes: number): string {
 export function formatShare(share: number): string {
   return share > 0 && share < 0.0005 ? '<0.1%' : `${(share * 100).toFixed(1)}%`;
 }
+
+/** A bar is drawn by each renderer in its own way; here it is its share. */
+export const NUMBER_FORMATS: Record<NumberType, (value: number) => string> = {
+  count: formatCount,
+  id: String,
+  ms: formatMs,
+  instant: formatInstant,
+  bytes: formatBytes,
+  share: formatShare,
+  bar: formatShare,
+};

@@ -1,6 +1,6 @@
 /** Draws a table of a view in aligned columns that fit the screen. */
 import type { Cell, Column, NumberType, Row, Table, Trace } from '../view';
-import { formatBytes, formatCount, formatInstant, formatMs, formatShare } from './numbers';
+import { formatCount, formatShare, NUMBER_FORMATS } from './numbers';
 import { formatPlace } from './paths';
 import { displayWidth, pad, paint, printable, type Screen, truncate } from './terminal';
 
@@ -24,15 +24,7 @@ function formatBar(share: number): string {
   return '█'.repeat(eighths >> 3) + ' ▏▎▍▌▋▊▉'[eighths & 7].trim();
 }
 
-export const FORMATS: Record<NumberType, (value: number) => string> = {
-  count: formatCount,
-  id: String,
-  ms: formatMs,
-  instant: formatInstant,
-  bytes: formatBytes,
-  share: formatShare,
-  bar: formatBar,
-};
+export const FORMATS: Record<NumberType, (value: number) => string> = { ...NUMBER_FORMATS, bar: formatBar };
 
 export function formatCell(cell: Cell, { type, signed }: Column, cwd?: string): string {
   if (cell === null) return '';

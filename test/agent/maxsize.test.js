@@ -5,17 +5,20 @@ const { readReport } = require('../support/read-report');
 const { program, sandbox } = require('../support/run');
 
 const MAX_BYTES = 64 * 1024;
+/** Enough to hold the first block's checksum. */
+const START_BYTES = 200;
 
 /** Reads the log again and again while it is replaced `times` times, and gives each reading to `check`. */
 async function watchDrops(box, app, times, check = () => {}) {
-  let lastSize = 0;
+  let lastStart;
   let drops = 0;
   await until(async () => {
     const { exitCode, signalCode } = app.child;
     if (exitCode !== null || signalCode || app.output.stderr) throw new Error(`${signalCode} ${app.output.stderr}`);
     const bytes = fs.readFileSync(box.path('output.mlpd'));
-    if (bytes.length < lastSize) drops++;
-    lastSize = bytes.length;
+    const start = bytes.length < START_BYTES ? undefined : bytes.toString('hex', 0, START_BYTES);
+    if (lastStart && start !== lastStart) drops++;
+    lastStart = start;
     if (drops > 0) await check(bytes);
     return drops >= times;
   }, 60_000);

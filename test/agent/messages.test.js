@@ -1,8 +1,7 @@
 // The MONO_LOG_* variables, and the loads in the log.
-const fs = require('node:fs');
 const path = require('node:path');
 const test = require('ava');
-const { onEachNode, root, sandbox } = require('../support/run');
+const { REGISTER, onEachNode, root, sandbox } = require('../support/run');
 
 function writeProgram(box) {
   box.write('lib.cjs', '');
@@ -46,14 +45,28 @@ test('the destination is stdout or a file that is appended to, with a header on 
   const box = sandbox(t);
   const env = { MONO_LOG_LEVEL: 'info', MONO_LOG_MASK: 'asm' };
   t.regex((await run(box, { ...env, MONO_LOG_DEST: 'stdout' })).stdout, /lib\.cjs/);
-  t.like(await run(box, { ...env, MONO_LOG_DEST: 'syslog' }), { code: 0, stdout: '', stderr: '' });
-  t.false(fs.existsSync(box.path('syslog')));
   box.write('messages', 'earlier\n');
   const { pid } = await run(box, { ...env, MONO_LOG_DEST: 'messages', MONO_LOG_HEADER: '1' });
   t.regex(
     box.read('messages'),
     new RegExp(`^earlier\\n(20[\\d-]+T[\\d:.]+Z info \\[${pid}\\] monoprof: asm: .*\\n)+$`),
   );
+});
+
+test('the destination can be syslog', async (t) => {
+  const box = sandbox(t);
+  box.write('lib.js', '');
+  const source = `const server = require('net').createServer((socket) => socket.on('data', (line) => {
+      process.stdout.write(line);
+      process.exit();
+    })).listen('/dev/log', () => require('./lib'));`;
+  // In a /dev of its own, so that the system's log hears nothing.
+  const shell = ['-Urm', 'sh', '-c', 'mount -t tmpfs none /dev && exec node "$@"', 'sh'];
+  const env = { MONO_LOG_LEVEL: 'info', MONO_LOG_MASK: 'asm', MONO_LOG_DEST: 'syslog' };
+  const { stdout, stderr } = await box.command('unshare', [...shell, '-r', REGISTER, box.write('a.js', source)], {
+    env,
+  }).done;
+  t.regex(stdout, /^<14>.* monoprof: asm: loaded .*lib\.js/, stderr);
 });
 
 test("the debug option tells of the profiler's own work", async (t) => {

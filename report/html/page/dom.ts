@@ -1,4 +1,4 @@
-import { formatBytes, formatCount, formatInstant, formatMs, formatShare } from '../../text/numbers';
+import { NUMBER_FORMATS } from '../../text/numbers';
 import type { NumberType } from '../../view';
 
 /** Strings become text nodes. This is the only way in which the page makes elements, so no name is ever markup. */
@@ -19,18 +19,8 @@ export function button(label: string, onClick: () => void, className = ''): HTML
   return made;
 }
 
-const FORMATS: Record<NumberType, (value: number) => string> = {
-  count: formatCount,
-  id: String,
-  ms: formatMs,
-  instant: formatInstant,
-  bytes: formatBytes,
-  share: formatShare,
-  bar: formatShare,
-};
-
 export function formatNumber(type: NumberType, value: number, signed = false): string {
-  return (signed && value > 0 ? '+' : '') + FORMATS[type](value);
+  return (signed && value > 0 ? '+' : '') + NUMBER_FORMATS[type](value);
 }
 
 /** What the search box holds, in lower case. It applies to the flame graph and to every table. */
