@@ -66,6 +66,8 @@ export function chooseProfilers(words: string[]): Profiler[] {
   if (!listsByName.has('iomap') && readVariable('IOMAP')?.value) profilers.push(iomapProfiler());
   const callspecs = { counted: profilers.find(({ callspec }) => callspec)?.callspec, traced: switches['--trace'] };
   if (callspecs.counted || callspecs.traced) {
+    if (listsByName.has('coverage'))
+      warnings.push('the files that calls or --trace rewrite are left out of the coverage');
     profilers.push((require('./calls/profiler') as typeof import('./calls/profiler')).callsProfiler(callspecs));
   }
   const control = controlProfiler(switches['--attach'] !== 'disable');

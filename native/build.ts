@@ -1,11 +1,12 @@
 /**
  * How the addon is compiled, for the project's own build and for `monoprof build`. Only native/v8/ and
  * native/binding/ see V8's headers, so everything else is compiled once and linked into the addon of every Node.
+ * Headers are most of a compile's work, so each folder is one unit, and its files' private names must differ.
  */
 import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { Failure } from '../proto/errors';
 
 export const COMPILE_FLAGS = [
@@ -15,10 +16,6 @@ export const COMPILE_FLAGS = [
 ];
 // nodelete: the agent's threads and signal handlers outlive the worker that may unload the addon.
 export const LINK_FLAGS = ['-shared', '-pthread', '-Wl,-z,nodelete', '-Wl,--gc-sections', '-ldl', '-lrt'];
-
-// Parsing these is most of the work of a compile, so each folder of objects has them precompiled.
-const STANDARD_HEADERS = 'algorithm atomic functional map memory mutex optional set string unordered_map vector';
-const V8_HEADERS = 'napi.h node.h uv.h v8.h v8-profiler.h';
 
 /** Paths are absolute, or from the package's root. */
 export interface Build {
@@ -53,39 +50,32 @@ export function describeHeaders(folder: string): { version: string; abi: string 
   return { version: ['MAJOR', 'MINOR', 'PATCH'].map(number).join('.'), abi: number('MODULE') };
 }
 
-function writeHeader(file: string, names: string): void {
-  const text = names.replace(/(\S+) ?/g, '#include <$1>\n');
+function writeUnit(file: string, sources: string[]): void {
+  const text = sources.map((source) => `#include "${source}"\n`).join('');
   if (fs.existsSync(file) && fs.readFileSync(file, 'utf8') === text) return;
   fs.mkdirSync(dirname(file), { recursive: true });
   fs.writeFileSync(file, text);
 }
 
-/** Three stages. The steps of one can run side by side. */
+/** The compiles, and then the links. The steps of each can run side by side. */
 export function planBuild({ root, folder, sources, nodeHeaders, compileFlags, linkFlags }: Build): Step[][] {
-  const precompiles = new Map<string, Step>();
   const compiles = new Map<string, Step>();
+  const parts = [...new Set(sources.map(dirname))];
   const links = nodeHeaders.map((headers): Step => {
     const { version, abi } = describeHeaders(resolve(root, headers));
-    const flags = [...COMPILE_FLAGS, ...compileFlags, '-isystem', headers];
-    const objects = sources.map((source) => {
-      const seesV8 = /^native\/(v8|binding)\//.test(source);
-      const place = join(folder, seesV8 ? `node-${version}` : 'shared');
-      const [header, output] = [join(place, 'common.h'), join(place, source.replace(/\.cc$/, '.o'))];
-      if (!precompiles.has(header)) {
-        writeHeader(resolve(root, header), seesV8 ? `${STANDARD_HEADERS} ${V8_HEADERS}` : STANDARD_HEADERS);
-        precompiles.set(header, {
-          args: [...flags, '-x', 'c++-header', header],
-          inputs: [header],
-          output: `${header}.gch`,
-        });
-      }
-      compiles.set(output, { args: [...flags, '-include', header, '-MMD', '-c', source], inputs: [source], output });
+    const objects = parts.map((part) => {
+      const seesV8 = /^native\/(v8|binding)$/.test(part);
+      const name = join(folder, seesV8 ? `node-${version}` : 'shared', basename(part));
+      const [unit, output] = [`${name}.cc`, `${name}.o`];
+      writeUnit(resolve(root, unit), sources.filter((source) => dirname(source) === part).sort());
+      const args = [...COMPILE_FLAGS, ...compileFlags, '-isystem', headers, '-MMD', '-c', unit];
+      compiles.set(output, { args, inputs: [unit], output });
       return output;
     });
     const output = `prebuilds/linux-x64/node.abi${abi}.node`;
     return { args: [...objects, ...LINK_FLAGS, ...linkFlags], inputs: objects, output };
   });
-  return [[...precompiles.values()], [...compiles.values()], links];
+  return [[...compiles.values()], links];
 }
 
 function runStep({ args, output }: Step, root: string): Promise<void> {

@@ -35,7 +35,7 @@ function headersOf(output) {
 async function runDueSteps(stages, flagsFile) {
   for (const steps of stages) {
     const due = steps.filter(({ inputs, output }) => isStale(output, [flagsFile, ...inputs, ...headersOf(output)]));
-    if (due[0]?.output.endsWith('.o')) console.error(`compiling ${due.length} C++ files`);
+    if (due[0]?.output.endsWith('.o')) console.error(`compiling ${due.length} C++ units`);
     await runSteps(due, root);
   }
 }

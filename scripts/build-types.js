@@ -35,8 +35,8 @@ function emitTypes(entry) {
   for (const file of reached) {
     const text = declarationOf(program, program.getSourceFile(file));
     writeIfChanged(path.join(FOLDER, path.relative(root, file).replace(/(\.d)?\.ts$/, '.d.ts')), text);
-    for (const { fileName } of ts.preProcessFile(text).importedFiles) {
-      if (!fileName.startsWith('.')) continue;
+    // TypeScript's own preProcessFile misses `export * as`.
+    for (const [, fileName] of text.matchAll(/(?:from |import\(?\s*)['"](\.[^'"]*)['"]/g)) {
       reached.add(ts.resolveModuleName(fileName, file, options, ts.sys).resolvedModule.resolvedFileName);
     }
   }

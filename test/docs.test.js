@@ -21,7 +21,8 @@ function commandsOf(page) {
 
 const APP = `const { repeatFor } = require(${JSON.stringify(program('spin.js'))});
   class Cart { add(id) { return Array.from({ length: 1000 }, () => ({ id })); } }
-  repeatFor(40, () => new Cart().add(1));`;
+  repeatFor(40, () => new Cart().add(1));
+  globalThis.kept = Array.from({ length: 100 }, () => new Cart().add(1));`;
 const SERVER = "require('./app'); console.log('ready'); process.stdin.resume();";
 
 /** Files that a command reads, and how to make them. */

@@ -40,11 +40,13 @@ function makeRuntime({ enter, reenter, leave, isTracing, trace }: CallFunctions,
     print(call, call.returned ? `LEAVE: ${call.label}` : `LEAVE: ${call.label} ${otherwise}`, call.returned);
   }
 
-  /** A call that overflowed the stack may have had no room to close. */
-  function unstack(call: Call): void {
-    for (; innermost !== undefined && innermost.depth > call.depth; innermost = innermost.outer) {
-      printLeave(innermost, 'threw');
-    }
+  const printReturn = (call: Call): void => printLeave(call, 'threw');
+  const printSuspend = (call: Call): void => print(call, `SUSPEND: ${call.label}`);
+
+  /** A call that overflowed the stack may have had no room to print its end. It then stays, for its caller to do so. */
+  function unstack(call: Call, printEnd: (call: Call) => void): void {
+    for (; innermost !== undefined && innermost.depth > call.depth; innermost = innermost.outer) printReturn(innermost);
+    printEnd(call);
     innermost = call.outer;
   }
 
@@ -53,8 +55,7 @@ function makeRuntime({ enter, reenter, leave, isTracing, trace }: CallFunctions,
     call.isRunning = false;
     leave(call.token);
     if (call.label === undefined) return value;
-    unstack(call);
-    print(call, `SUSPEND: ${call.label}`);
+    unstack(call, printSuspend);
     return value;
   }
 
@@ -81,8 +82,8 @@ function makeRuntime({ enter, reenter, leave, isTracing, trace }: CallFunctions,
     close(call: Call): void {
       if (call.isRunning) leave(call.token);
       if (call.label === undefined) return;
-      if (call.isRunning) unstack(call);
-      printLeave(call, call.isRunning ? 'threw' : 'threw or was closed while suspended');
+      if (call.isRunning) unstack(call, printReturn);
+      else printLeave(call, 'threw or was closed while suspended');
     },
 
     resume<Value>(call: Call, value?: Value): Value | undefined {

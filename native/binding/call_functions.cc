@@ -48,6 +48,8 @@ void readIsTracing(const Call& call) { call.GetReturnValue().Set(isTracing.load(
 void trace(const Call& call) {
   constexpr int kValues = 3, kValueCount = 4;
   v8::Isolate* isolate = call.GetIsolate();
+  // On a nearly full stack, reading a value can throw. The caller takes a throw to mean that nothing was printed.
+  const v8::TryCatch ignored(isolate);
   const v8::String::Utf8Value threadName(isolate, call[0]), start(isolate, call[2]);
   if (!*threadName || !*start) return;
   std::string text(*start, start.length());

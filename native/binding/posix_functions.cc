@@ -23,9 +23,9 @@ namespace monoprof {
 namespace {
 
 // The arguments of one call, and the ways to make its result.
-class Call {
+class PosixCall {
  public:
-  explicit Call(const Napi::CallbackInfo& info) : info_(info) {}
+  explicit PosixCall(const Napi::CallbackInfo& info) : info_(info) {}
 
   Napi::Env env() const { return info_.Env(); }
   int64_t operator[](size_t index) const { return toInteger(info_[index]); }
@@ -86,64 +86,64 @@ class Call {
   const Napi::CallbackInfo& info_;
 };
 
-Napi::Value makePipe(Call call) {
+Napi::Value makePipe(PosixCall call) {
   int ends[2];
   return pipe2(ends, O_CLOEXEC) == 0 ? call.tuple(ends[0], ends[1]) : call.fail();
 }
 
-Napi::Value makeSocketPair(Call call) {
+Napi::Value makeSocketPair(PosixCall call) {
   int ends[2];
   return socketpair(AF_UNIX, call[0] | SOCK_CLOEXEC, 0, ends) == 0 ? call.tuple(ends[0], ends[1]) : call.fail();
 }
 
-Napi::Value moveDescriptor(Call call) {
+Napi::Value moveDescriptor(PosixCall call) {
   const Descriptor source(call[0]);
   return call.checked(TEMP_FAILURE_RETRY(dup3(source.get(), call[1], O_CLOEXEC)));
 }
 
-Napi::Value lockRange(Call call) {
+Napi::Value lockRange(PosixCall call) {
   struct flock range{.l_type = static_cast<short>(call[2]), .l_whence = SEEK_SET, .l_start = call[3], .l_len = call[4]};
   if (TEMP_FAILURE_RETRY(fcntl(call[0], call[1], &range)) != 0) return call.fail();
   return call.tuple(range.l_type, range.l_start, range.l_len, range.l_pid);
 }
 
-Napi::Value readLimit(Call call) {
+Napi::Value readLimit(PosixCall call) {
   rlimit limit;
   if (getrlimit(call[0], &limit) != 0) return call.fail();
   const auto amount = [](rlim_t value) { return value == RLIM_INFINITY ? HUGE_VAL : static_cast<double>(value); };
   return call.tuple(amount(limit.rlim_cur), amount(limit.rlim_max));
 }
 
-Napi::Value writeLimit(Call call) {
+Napi::Value writeLimit(PosixCall call) {
   const rlimit limit{call.limit(1), call.limit(2)};
   return call.checked(setrlimit(call[0], &limit));
 }
 
-Napi::Value cpuTime(Call call, clockid_t clock) {
+Napi::Value cpuTime(PosixCall call, clockid_t clock) {
   timespec time;
   // The kernel calls the clock of what is gone an invalid argument.
   if (clock_gettime(clock, &time) != 0) return call.fail(errno == EINVAL ? ESRCH : errno);
   return Napi::BigInt::New(call.env(), int64_t{time.tv_sec} * 1'000'000'000 + time.tv_nsec);
 }
 
-Napi::Value processCpuTime(Call call) {
+Napi::Value processCpuTime(PosixCall call) {
   clockid_t clock;
   const int error = clock_getcpuclockid(call[0], &clock);
   return error == 0 ? cpuTime(call, clock) : call.fail(error);
 }
 
-Napi::Value user(Call call) {
+Napi::Value user(PosixCall call) {
   const std::optional<User> found = findUser(call.key(0));
   if (!found) return call.nothingOr(errno);
   return call.tuple(found->name, found->uid, found->gid, found->gecos, found->home, found->shell);
 }
 
-Napi::Value group(Call call) {
+Napi::Value group(PosixCall call) {
   const std::optional<Group> found = findGroup(call.key(0));
   return found ? call.tuple(found->name, found->gid, found->members) : call.nothingOr(errno);
 }
 
-Napi::Value openSyslog(Call call) {
+Napi::Value openSyslog(PosixCall call) {
   // The C library keeps the pointer, and another thread may be logging with it.
   static Immortal<std::set<std::string>> names;
   static std::mutex mutex;
@@ -152,50 +152,52 @@ Napi::Value openSyslog(Call call) {
   return {};
 }
 
-Napi::Value writeSyslog(Call call) {
+Napi::Value writeSyslog(PosixCall call) {
   syslog(call[0], "%s", call.text(1).c_str());
   return {};
 }
 
-Napi::Value closeSyslog(Call) {
+Napi::Value closeSyslog(PosixCall) {
   closelog();
   return {};
 }
 
-constexpr std::pair<const char*, Napi::Value (*)(Call)> kFunctions[] = {
+constexpr std::pair<const char*, Napi::Value (*)(PosixCall)> kFunctions[] = {
     {"pipe", makePipe},
     {"socketpair", makeSocketPair},
     {"moveDescriptor", moveDescriptor},
-    {"dup2", [](Call call) { return call.checked(TEMP_FAILURE_RETRY(dup2(call[0], call[1]))); }},
-    {"fcntl", [](Call call) { return call.checked(fcntl(call[0], call[1], static_cast<int>(call[2]))); }},
+    {"dup2", [](PosixCall call) { return call.checked(TEMP_FAILURE_RETRY(dup2(call[0], call[1]))); }},
+    {"fcntl", [](PosixCall call) { return call.checked(fcntl(call[0], call[1], static_cast<int>(call[2]))); }},
     {"lockRange", lockRange},
     {"flock",
-     [](Call call) { return call.unlessBusy(TEMP_FAILURE_RETRY(flock(call[0], call[1] | (call[2] ? 0 : LOCK_NB)))); }},
-    {"mkfifo", [](Call call) { return call.checked(TEMP_FAILURE_RETRY(mkfifo(call.text(0).c_str(), call[1]))); }},
-    {"lseek", [](Call call) { return call.checked(lseek(call[0], call[1], call[2])); }},
-    {"fadvise", [](Call call) { return call.nothingOr(posix_fadvise(call[0], call[1], call[2], call[3])); }},
-    {"fpathconf", [](Call call) { return call.configured([&] { return fpathconf(call[0], call[1]); }); }},
-    {"endWriting", [](Call call) { return call.checked(shutdown(call[0], SHUT_WR)); }},
-    {"readNow", [](Call call) { return call.unlessBusy(readNow(call[0], call.bytes(1))); }},
-    {"writeNow", [](Call call) { return call.unlessBusy(writeNow(call[0], call.bytes(1))); }},
+     [](PosixCall call) {
+       return call.unlessBusy(TEMP_FAILURE_RETRY(flock(call[0], call[1] | (call[2] ? 0 : LOCK_NB))));
+     }},
+    {"mkfifo", [](PosixCall call) { return call.checked(TEMP_FAILURE_RETRY(mkfifo(call.text(0).c_str(), call[1]))); }},
+    {"lseek", [](PosixCall call) { return call.checked(lseek(call[0], call[1], call[2])); }},
+    {"fadvise", [](PosixCall call) { return call.nothingOr(posix_fadvise(call[0], call[1], call[2], call[3])); }},
+    {"fpathconf", [](PosixCall call) { return call.configured([&] { return fpathconf(call[0], call[1]); }); }},
+    {"endWriting", [](PosixCall call) { return call.checked(shutdown(call[0], SHUT_WR)); }},
+    {"readNow", [](PosixCall call) { return call.unlessBusy(readNow(call[0], call.bytes(1))); }},
+    {"writeNow", [](PosixCall call) { return call.unlessBusy(writeNow(call[0], call.bytes(1))); }},
     {"writeAll",
-     [](Call call) { return call.nothingOr(writeAll(call[0], {call.bytes(1).data(), call.bytes(1).size()})); }},
-    {"sendAll", [](Call call) { return call.checked(sendAll(call[0], call[1], call[2])); }},
-    {"isEventLoopObject", [](Call call) { return call.value(isEventLoopObject(call[0])); }},
+     [](PosixCall call) { return call.nothingOr(writeAll(call[0], {call.bytes(1).data(), call.bytes(1).size()})); }},
+    {"sendAll", [](PosixCall call) { return call.checked(sendAll(call[0], call[1], call[2])); }},
+    {"isEventLoopObject", [](PosixCall call) { return call.value(isEventLoopObject(call[0])); }},
     {"getrlimit", readLimit},
     {"setrlimit", writeLimit},
-    {"sysconf", [](Call call) { return call.configured([&] { return sysconf(call[0]); }); }},
-    {"gettid", [](Call call) { return call.value(currentThreadId()); }},
+    {"sysconf", [](PosixCall call) { return call.configured([&] { return sysconf(call[0]); }); }},
+    {"gettid", [](PosixCall call) { return call.value(currentThreadId()); }},
     {"processCpuTime", processCpuTime},
-    {"threadCpuTime", [](Call call) { return cpuTime(call, cpuClockOf(call[0])); }},
+    {"threadCpuTime", [](PosixCall call) { return cpuTime(call, cpuClockOf(call[0])); }},
     {"user", user},
     {"group", group},
-    {"groupsOf", [](Call call) { return call.value(groupsOf(call.text(0), call[1])); }},
+    {"groupsOf", [](PosixCall call) { return call.value(groupsOf(call.text(0), call[1])); }},
     {"openlog", openSyslog},
     {"syslog", writeSyslog},
     {"closelog", closeSyslog},
-    {"execve", [](Call call) { return call.fail(executeFile(call.text(0), {call.texts(1), call.texts(2)})); }},
-    {"strerror", [](Call call) { return call.value(describeError(call[0])); }},
+    {"execve", [](PosixCall call) { return call.fail(executeFile(call.text(0), {call.texts(1), call.texts(2)})); }},
+    {"strerror", [](PosixCall call) { return call.value(describeError(call[0])); }},
 };
 
 }  // namespace
@@ -204,7 +206,7 @@ Napi::Value posixFunctions(const Napi::CallbackInfo& info) {
   const Napi::Env env = info.Env();
   Napi::Object functions = Napi::Object::New(env);
   for (const auto& [name, function] : kFunctions) {
-    const auto run = [function = function](const Napi::CallbackInfo& call) { return function(Call(call)); };
+    const auto run = [function = function](const Napi::CallbackInfo& call) { return function(PosixCall(call)); };
     functions.Set(name, Napi::Function::New(env, run, name));
   }
   exportFunction<watchDescriptor>(functions, "watch");

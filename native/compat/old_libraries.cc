@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <condition_variable>
@@ -20,14 +21,13 @@
   asm(".pushsection .text\n.globl __wrap_" #name "\n.hidden __wrap_" #name "\n__wrap_" #name ": jmp older_" #name \
       "@PLT\n.symver older_" #name ", " #name "@GLIBC_" version "\n.popsection")
 
-OLDER_VERSION(dladdr, "2.2.5");
 OLDER_VERSION(dlsym, "2.2.5");
-OLDER_VERSION(pthread_attr_getstack, "2.2.5");
-OLDER_VERSION(pthread_attr_setstacksize, "2.2.5");
 OLDER_VERSION(pthread_create, "2.2.5");
 OLDER_VERSION(pthread_detach, "2.2.5");
-OLDER_VERSION(pthread_getattr_np, "2.2.5");
+OLDER_VERSION(pthread_getspecific, "2.2.5");
+OLDER_VERSION(pthread_key_create, "2.2.5");
 OLDER_VERSION(pthread_setname_np, "2.12");
+OLDER_VERSION(pthread_setspecific, "2.2.5");
 OLDER_VERSION(pthread_sigmask, "2.2.5");
 
 extern "C" {
@@ -37,6 +37,13 @@ char STAND_IN(__libc_single_threaded) = false;
 int STAND_IN(fstat)(int fd, struct stat* status) { return syscall(SYS_fstat, fd, status); }
 int STAND_IN(lstat)(const char* path, struct stat* status) { return syscall(SYS_lstat, path, status); }
 int STAND_IN(stat)(const char* path, struct stat* status) { return syscall(SYS_stat, path, status); }
+
+ssize_t STAND_IN(preadv2)(int fd, const iovec* parts, int count, off_t offset, int flags) {
+  return syscall(SYS_preadv2, fd, parts, count, offset, 0, flags);
+}
+ssize_t STAND_IN(pwritev2)(int fd, const iovec* parts, int count, off_t offset, int flags) {
+  return syscall(SYS_pwritev2, fd, parts, count, offset, 0, flags);
+}
 
 // The standard library checks its own clock again after every wait, so a jump of the wall clock cannot end one early.
 int STAND_IN(pthread_cond_clockwait)(pthread_cond_t* condition, pthread_mutex_t* mutex, clockid_t clock,

@@ -20,7 +20,7 @@ struct Mailbox {
 };
 
 std::atomic<unsigned> allTopics = 0;
-std::mutex mutex;
+std::mutex mailMutex;
 Immortal<std::map<pid_t, Mailbox>> mailboxes;
 
 unsigned bitOf(Topic topic) { return 1u << static_cast<int>(topic); }
@@ -31,7 +31,7 @@ bool hasSubscribers(Topic topic) { return allTopics.load(std::memory_order_relax
 
 void publish(pid_t thread, Publication event) {
   if (!hasSubscribers(event.topic)) return;
-  const std::lock_guard lock(mutex);
+  const std::lock_guard lock(mailMutex);
   const auto found = mailboxes->find(thread);
   if (found == mailboxes->end() || !(found->second.topics & bitOf(event.topic))) return;
   Mail& mail = found->second.mail;
@@ -41,7 +41,7 @@ void publish(pid_t thread, Publication event) {
 }
 
 void subscribe(pid_t thread, Topic topic, std::function<bool()> notify) {
-  const std::lock_guard lock(mutex);
+  const std::lock_guard lock(mailMutex);
   std::erase_if(*mailboxes, [](const auto& other) { return !other.second.notify(); });
   Mailbox& mailbox = (*mailboxes)[thread];
   mailbox.topics |= bitOf(topic);
@@ -50,7 +50,7 @@ void subscribe(pid_t thread, Topic topic, std::function<bool()> notify) {
 }
 
 Mail takeMail(pid_t thread) {
-  const std::lock_guard lock(mutex);
+  const std::lock_guard lock(mailMutex);
   const auto found = mailboxes->find(thread);
   return found == mailboxes->end() ? Mail{} : std::exchange(found->second.mail, {});
 }

@@ -10,7 +10,7 @@
 namespace monoprof {
 namespace {
 
-constexpr Micros kTimeout = 300 * kMillisecond;
+constexpr Micros kAttemptTimeout = 300 * kMillisecond;
 constexpr int kFaults[] = {SIGSEGV, SIGBUS};
 
 sigjmp_buf wayOut;
@@ -39,7 +39,7 @@ void attempt(void (*work)(void*), void* argument) {
   pthread_sigmask(SIG_BLOCK, nullptr, &before);
   if (sigsetjmp(wayOut, false) == 0) {
     pthread_sigmask(SIG_UNBLOCK, &faults, nullptr);
-    if (watchdog->create(CLOCK_MONOTONIC, currentThreadId(), SIGBUS, 0)) watchdog->repeatEvery(kTimeout);
+    if (watchdog->create(CLOCK_MONOTONIC, currentThreadId(), SIGBUS, 0)) watchdog->repeatEvery(kAttemptTimeout);
     work(argument);
   }
   watchdog->destroy();

@@ -6,13 +6,13 @@
 namespace monoprof {
 namespace {
 
-constexpr Micros kRestateInterval = 200 * kMillisecond;
+constexpr Micros kWaitRestateInterval = 200 * kMillisecond;
 
-WaitWatch* theWatch = nullptr;
+WaitWatch* theWaitWatch = nullptr;
 
 }  // namespace
 
-WaitWatch::WaitWatch(Recorder& recorder) : recorder_(recorder) { theWatch = this; }
+WaitWatch::WaitWatch(Recorder& recorder) : recorder_(recorder) { theWaitWatch = this; }
 
 std::shared_ptr<Wait> WaitWatch::begin(JsThread& thread, Address address, uint64_t byteOffset) {
   OwnStack taken = OwnStack::take(thread);
@@ -21,8 +21,8 @@ std::shared_ptr<Wait> WaitWatch::begin(JsThread& thread, Address address, uint64
     Stack stack = taken.name(recorder);
     // Atomics.wait itself, which has a frame only in some versions.
     while (!stack.empty() && stack.front()->kind == pb::FunctionKind::kBuiltin) stack.erase(stack.begin());
-    if (wait->end != 0) return void(theWatch->write(*wait, stack));
-    theWatch->open_.push_back({wait, KeptStack(stack), wait->start});
+    if (wait->end != 0) return void(theWaitWatch->write(*wait, stack));
+    theWaitWatch->open_.push_back({wait, KeptStack(stack), wait->start});
   });
   return wait;
 }
@@ -43,7 +43,7 @@ bool WaitWatch::write(const Wait& wait, const Stack& stack) {
 
 void WaitWatch::tick(Micros moment) {
   std::erase_if(open_, [&](OpenWait& open) {
-    if (open.wait->end == 0 && (!isRecording || elapsed(open.writtenAt, moment) < kRestateInterval)) return false;
+    if (open.wait->end == 0 && (!isRecording || elapsed(open.writtenAt, moment) < kWaitRestateInterval)) return false;
     open.writtenAt = moment;
     return write(*open.wait, open.stack.stack());
   });

@@ -8,6 +8,7 @@
 namespace monoprof {
 
 using Address = uintptr_t;
+inline constexpr size_t kWord = sizeof(Address);
 inline constexpr size_t kPageBytes = 4096;
 
 struct AddressRange {

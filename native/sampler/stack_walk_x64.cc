@@ -14,7 +14,6 @@ extern "C" void* __libc_stack_end;
 namespace monoprof {
 namespace {
 
-constexpr size_t kWord = sizeof(Address);
 // The bytes below the stack pointer that signal delivery leaves alone.
 constexpr size_t kRedZone = 128;
 // Anything farther from the top is some other stack, such as a coroutine's.

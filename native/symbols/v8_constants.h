@@ -2,10 +2,13 @@
 #pragma once
 #include <dlfcn.h>
 
+#include <cstdint>
 #include <optional>
 #include <string>
 
 namespace monoprof {
+
+inline constexpr uintptr_t kHeapObjectTag = 1;
 
 inline std::optional<int> v8Constant(const std::string& name) {
   const void* constant = dlsym(RTLD_DEFAULT, ("v8dbg_" + name).c_str());

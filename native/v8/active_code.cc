@@ -11,7 +11,6 @@ namespace monoprof {
 namespace {
 
 constexpr size_t kMaxSearchedStackBytes = 512 << 10;
-constexpr size_t kWord = sizeof(Address);
 constexpr int kUnknownOffset = -1;
 
 HeapReader foreignHeap() { return HeapReader(HeapReader::Care::kCopy); }

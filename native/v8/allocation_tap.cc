@@ -6,6 +6,8 @@
 #include <cstring>
 #include <utility>
 
+#include "native/symbols/v8_constants.h"
+
 namespace monoprof {
 namespace {
 
@@ -29,7 +31,6 @@ constexpr size_t kWordsBeforeVirtuals = 2;
 constexpr size_t kStepIndex = kWordsBeforeVirtuals + 2;
 // The slot is among the first fields of v8::internal::HeapProfiler.
 constexpr size_t kWordsToSearch = 24;
-constexpr Address kHeapObjectTag = 1;
 
 thread_local AllocationTap::Callback theCallback = nullptr;
 

@@ -15,7 +15,7 @@
 namespace monoprof {
 namespace {
 
-constexpr size_t kMaxTextBytes = 1 << 29;
+constexpr size_t kMaxScriptBytes = 1 << 29;
 constexpr std::string_view kModules = "/node_modules/";
 // A quote within a JSON string is escaped, so neither this nor a member's name can be found inside one.
 constexpr std::string_view kScriptStart = R"({"scriptId":)";
@@ -30,7 +30,7 @@ JsonReader memberOf(std::string_view json, const std::string& name) {
 bool isAsOnDisk(const std::string& path, std::string_view script, double startMs) {
   // Other files go through a compiler, which may keep their length.
   if (!path.ends_with(".js") && !path.ends_with(".cjs") && !path.ends_with(".mjs")) return false;
-  const std::optional<std::string> text = readFile(path, kMaxTextBytes);
+  const std::optional<std::string> text = readFile(path, kMaxScriptBytes);
   struct stat status{};
   if (!text || stat(path.c_str(), &status) != 0) return false;
   size_t units = 0;

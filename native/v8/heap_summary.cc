@@ -27,7 +27,7 @@ struct Amount {
   uint64_t count = 0, bytes = 0;
 };
 
-std::string nameOf(v8::Isolate* isolate, const Node& node) {
+std::string nodeNameOf(v8::Isolate* isolate, const Node& node) {
   const v8::HandleScope scope(isolate);
   return textOf(isolate, node.GetName());
 }
@@ -37,7 +37,7 @@ std::string classOf(v8::Isolate* isolate, const Node& node) {
   if (type != Node::kObject && type != Node::kNative) {
     return static_cast<size_t>(type) < std::size(kTypeClasses) ? kTypeClasses[type] : "(unknown)";
   }
-  const std::string name = nameOf(isolate, node);
+  const std::string name = nodeNameOf(isolate, node);
   return type == Node::kObject && name.starts_with("system / Context") ? "(context)" : name.substr(0, kMaxNameBytes);
 }
 
@@ -80,13 +80,13 @@ std::vector<const Node*> childrenOf(const Node& node, int firstSkipped = INT_MAX
 void addRoots(v8::Isolate* isolate, const v8::HeapSnapshot& snapshot, Message& summary) {
   std::set<const Node*> kinds;
   for (const Node* top : childrenOf(*snapshot.GetRoot(), v8::HeapGraphEdge::kWeak)) {
-    const auto nodes = nameOf(isolate, *top) == "(GC roots)" ? childrenOf(*top) : std::vector{top};
+    const auto nodes = nodeNameOf(isolate, *top) == "(GC roots)" ? childrenOf(*top) : std::vector{top};
     kinds.insert(nodes.begin(), nodes.end());
   }
   std::map<std::string, uint64_t> references;
   for (const Node* node : kinds) {
     const bool isGroup = node->GetType() == Node::kSynthetic;
-    std::string kind = isGroup || node->GetType() == Node::kNative ? nameOf(isolate, *node) : "Global objects";
+    std::string kind = isGroup || node->GetType() == Node::kNative ? nodeNameOf(isolate, *node) : "Global objects";
     if (kind.starts_with('(') && kind.ends_with(')')) kind = kind.substr(1, kind.size() - 2);
     if (const size_t count = isGroup ? childrenOf(*node, v8::HeapGraphEdge::kShortcut).size() : 1)
       references[kind] += count;

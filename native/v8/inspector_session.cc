@@ -41,7 +41,6 @@ using namespace node_abi;
 constexpr char kConnect[] =
     "_ZN4node9inspector5Agent7ConnectESt10unique_ptrINS0_24InspectorSessionDelegateESt14default_deleteIS3_EEb";
 constexpr char kClientVtable[] = "_ZTVN4node9inspector19NodeInspectorClientE";
-constexpr size_t kWord = sizeof(Address);
 constexpr size_t kEnvironmentWords = 1024;
 
 // The address may be anything, also in memory that another thread is just giving back. So the kernel reads it,

@@ -10,7 +10,7 @@
 namespace monoprof {
 namespace {
 
-thread_local LoopEvents* current = nullptr;
+thread_local LoopEvents* currentLoop = nullptr;
 
 // libuv sets its clock when a wait ends, in whole milliseconds. Starting a timer sets it too, so this is never early.
 Micros latestWake(const uv_loop_t* loop) {
@@ -27,7 +27,7 @@ bool isWaiting(uv_loop_t* loop) {
 }  // namespace
 
 LoopEvents::LoopEvents(v8::Isolate* isolate) : isolate_(isolate), loop_(node::GetCurrentEventLoop(isolate)) {
-  current = this;
+  currentLoop = this;
   // An embedder's loop may not count idle time, and would never seem to wait.
   uv_loop_configure(loop_, UV_METRICS_IDLE_TIME);
   state_->wokeAt = [loop = loop_] { return isWaiting(loop) ? 0 : latestWake(loop); };
@@ -53,13 +53,13 @@ void LoopEvents::settingsChanged() {
 
 LoopEvents::~LoopEvents() {
   isolate_->RemoveBeforeCallEnteredCallback(onCall);
-  current = nullptr;
+  currentLoop = nullptr;
   endTurn();
   const std::lock_guard lock(state_->mutex);
   state_->wokeAt = nullptr;
 }
 
-void LoopEvents::onCall(v8::Isolate*) { current->beginTurn(); }
+void LoopEvents::onCall(v8::Isolate*) { currentLoop->beginTurn(); }
 
 void LoopEvents::beginTurn() {
   LoopState& state = *state_;

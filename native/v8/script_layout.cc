@@ -9,7 +9,6 @@ namespace {
 
 using Word = uintptr_t;
 
-constexpr Word kHeapObjectTag = 1;
 constexpr int kSmiShift = 32;
 constexpr int kHostOptionsOffset = 128;
 constexpr int kArrayLengthOffset = 8, kArrayDataOffset = 16;

@@ -29,6 +29,8 @@ export interface Origins {
 
 /** Source maps count lines as JavaScript does. */
 const SCRIPT_LINE_BREAKS = /\r\n?|[\n\u2028\u2029]/g;
+/** What may lie between a mark and its node: brackets, and the call by which esbuild keeps a function's name. */
+const BEFORE_NODE = /^(?:[\s(]|__name\()*$/;
 const MAP_COMMENT = /\/[/*][#@]\s*sourceMappingURL=(\S+?)(?:\s*\*\/)?\s*$/gm;
 
 export function readText(file: string): string | undefined {
@@ -151,7 +153,7 @@ export function mappedOrigins(script: ScriptText, code: string, map: TraceMap, s
     const first = lookUp(start);
     const original = first && originals[first.source];
     // Compilers mark the start of each node that they carry over. Their helpers fall between the marks.
-    if (!original || (first.past > 0 && !first.isCoarse && !/^[\s(]*$/.test(code.slice(start - first.past, start)))) {
+    if (!original || (first.past > 0 && !first.isCoarse && !BEFORE_NODE.test(code.slice(start - first.past, start)))) {
       return undefined;
     }
     const last = lookUp(end - 1);

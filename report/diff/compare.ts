@@ -5,7 +5,7 @@ import { ROOT } from '../model/stacks';
 import type { WeightedTree } from '../model/weights';
 import type { NumberType, Place } from '../view';
 import type { JointStacks, Side } from './joint';
-import { deviationsFor, type Estimate, type Method, varianceOf } from './noise';
+import { deviationOf, deviationsFor, type Estimate, type Method } from './noise';
 
 /** A change that is a smaller share of the earlier whole is never called better or worse. */
 const LEAST_SHARE = 0.01;
@@ -87,7 +87,15 @@ export function compare(
   const least = earlier.whole.weight * LEAST_SHARE;
 
   const changeOf = (from: Estimate, to: Estimate, deviations: number): Change => {
-    const noise = deviations * Math.sqrt(varianceOf(from, earlier.whole, method) + varianceOf(to, later.whole, method));
+    const noise =
+      deviations *
+      deviationOf(
+        [
+          [from, earlier.whole],
+          [to, later.whole],
+        ],
+        method,
+      );
     const growth = to.weight - from.weight;
     const isReal = Math.abs(growth) > noise && Math.abs(growth) >= least;
     const [before, after] = [from, to].map(({ weight }) => Math.round(weight) / divisor);

@@ -18,13 +18,30 @@ export type Method = 'timer' | 'chance' | 'measured' | 'exact';
  * A timer's samples add up to the time that really passed, so a part of them is binomial, and the whole is off by
  * about a sample. Samples by chance are Poisson. The square of one sample also keeps a count of 0 uncertain.
  */
-export function varianceOf(part: Estimate, whole: Estimate, method: Method): number {
+function varianceOf(part: Estimate, whole: Estimate, method: Method): number {
   if (method === 'exact') return 0;
   const drift = (part.weight * RUN_TO_RUN_SHARE) ** 2;
   if (method === 'measured' || whole.hits === 0) return drift;
   const unexplained = method === 'timer' && whole.weight > 0 ? 1 - part.weight / whole.weight : 1;
   const sampling = part.hits > 0 ? (part.weight ** 2 / part.hits) * unexplained : 0;
   return drift + sampling + (whole.weight / whole.hits) ** 2;
+}
+
+/** A part of one run, and that run's whole. */
+export type Share = [part: Estimate, whole: Estimate];
+
+/**
+ * The standard deviation of the difference. A part that chance has left with few samples would understate its own
+ * noise, so the runs are also judged by the share that they have together.
+ */
+export function deviationOf(shares: [Share, Share], method: Method): number {
+  const sum = (amountOf: (share: Share) => number): number => amountOf(shares[0]) + amountOf(shares[1]);
+  const common = sum(([part]) => part.weight) / sum(([, whole]) => whole.weight) || 0;
+  const own = sum(([part, whole]) => varianceOf(part, whole, method));
+  const pooled = sum(([, whole]) =>
+    varianceOf({ weight: whole.weight * common, hits: whole.hits * common }, whole, method),
+  );
+  return Math.sqrt(Math.max(own, pooled));
 }
 
 /**

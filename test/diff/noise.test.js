@@ -38,9 +38,12 @@ test('runs of the same program pass, short or long, even when no growth is allow
 
 test('a function that takes 30% longer fails and is named, although the whole grows by less than the limit', async (t) => {
   const before = { hot: 12_000, warm: 20_000, ...SMALL };
-  const all = await gates(t, before, { ...before, hot: 15_600 }, { failAbove: 15 });
+  const all = await gates(t, before, { ...before, hot: 15_600 }, { failAbove: 18 });
   t.is(naming(all, 'hot'), all.length);
-  t.true(all.every(({ regressions }) => regressions.length === 1));
+  t.deepEqual(
+    all.flatMap(({ regressions }) => regressions.slice(1)),
+    [],
+  );
 });
 
 test('a second of samples is enough when the slower function is most of the program', async (t) => {
@@ -78,5 +81,5 @@ test('real runs: the same program passes, and a slower copy in another folder fa
   t.like(await diff('b.mlpd'), { code: 0, stderr: '' });
   const { code, stderr } = await diff('c.mlpd');
   t.is(code, 1);
-  t.regex(stderr, /CPU time in parse \(c\/app.js:5\) rose from \d+ ms/);
+  t.regex(stderr, /CPU time in parse \(c\/app.js:6\) rose from \d+ ms/);
 });

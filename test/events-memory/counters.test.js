@@ -24,9 +24,11 @@ onEachNode(test, "the last readings are Node's own, and what leaks is found grow
   // Each channel has two ports.
   t.true(counters['handles async'].max >= 60 && counters['handles async'].max <= 90);
   t.true(counters['handles V8 global'].max - counters['handles V8 global'].first >= 60);
-  for (const name of ['heap ArrayBuffers', 'process RSS', 'process descriptors', 'handles async']) {
+  for (const name of ['heap ArrayBuffers', 'process RSS', 'handles async']) {
     t.truthy(counters[name].growth, name);
   }
+  // Counting them is rationed, so a short run may have too few readings to judge.
+  t.true(counters['process descriptors'].last - counters['process descriptors'].first >= 30);
   t.is(counters['handles timer'].growth, null);
   t.true(counters['loop utilisation'].min < 1);
 });

@@ -15,8 +15,8 @@ function fail() {
   throw new RangeError('expected');
 }
 
-const registry = new FinalizationRegistry(function finalize() {});
-registry.register({}, 0);
+globalThis.registry = new FinalizationRegistry(function finalize() {});
+globalThis.registry.register({}, 0);
 setTimeout(function main() {
   mark('begun');
   fib(10);

@@ -59,7 +59,7 @@ test('each kind of unreadable input has its own message', async (t) => {
 test('a wrong call exits 2, with the nearest right one', async (t) => {
   const box = withLog(t);
   for (const [arg, message] of [
-    ['--trace', /unknown option '--trace'\. Did you mean --traces\?/],
+    ['--trace', /unknown option '--trace'\. Did you mean one of --traces, --track\?/],
     ['--reports=smaple', /unknown section "smaple"\. Did you mean "sample"\?/],
     ['--format=xml', /text, json/],
     ['--time=3', /as in 2-3\.5/],

@@ -49,7 +49,7 @@ async function buildHarnesses(wanted) {
 async function buildSanitizedPackage() {
   installNodes();
   const copy = `${FOLDER}/package`;
-  const [precompiles, compiles, [link]] = planBuild({
+  const [compiles, [link]] = planBuild({
     root,
     folder: `${FOLDER}/addon`,
     sources: addonSources(root),
@@ -57,7 +57,7 @@ async function buildSanitizedPackage() {
     compileFlags: [...CHECKS, ...SANITIZERS.address, NO_NULL_CHECKS, '-isystem', 'node_modules/node-addon-api'],
     linkFlags: SANITIZERS.address,
   });
-  await runDueSteps([precompiles, compiles, [{ ...link, output: path.join(copy, link.output) }]], __filename);
+  await runDueSteps([compiles, [{ ...link, output: path.join(copy, link.output) }]], __filename);
   fs.cpSync(path.join(root, 'dist'), path.join(root, copy, 'dist'), { recursive: true });
   return path.join(root, copy);
 }
