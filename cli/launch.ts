@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { admitted, loadEngine } from '../agent/engine';
+import { findCommand } from '../agent/find-command';
 import { checkMessageSettings } from '../agent/messages';
 import { quoteWord } from '../agent/options/quoting';
 import { environmentOptions } from '../agent/options/variables';
@@ -28,7 +29,8 @@ function commandOf(rest: string[], toolNames: string[]): string[] {
   }
   if (first === '--') return rest.slice(1);
   if (isProgram(first)) return [process.execPath, ...rest];
-  const advice = didYouMean(first, toolNames) || ` To run a command, write: monoprof -- ${first}`;
+  const asCommand = ` To run a command, write: monoprof -- ${first}`;
+  const advice = findCommand(first) ? asCommand : didYouMean(first, toolNames) || asCommand;
   throw new UsageError(`cannot run "${first}": there is no such file.${advice}`);
 }
 
@@ -37,6 +39,13 @@ export function launch(args: string[], toolNames: string[]): void {
   const end = args.findIndex((word) => word === '--' || word === '-' || !word.startsWith('-'));
   const optionCount = end < 0 ? args.length : end;
   const words = [...environmentOptions(), ...args.slice(0, optionCount)];
+  if (
+    args[optionCount - 1] === '--profile' &&
+    /^(log|coverage|aot|iomap)(:|$)/.test(args[optionCount] ?? '') &&
+    !isProgram(args[optionCount])
+  ) {
+    throw new UsageError(`--profile takes its value after "=", as in --profile=${args[optionCount]}`);
+  }
   const chosen = chooseProfilers(words);
   const command = commandOf(args.slice(optionCount), toolNames);
 

@@ -12,6 +12,8 @@ export interface CounterSettings {
   ownFolder: string;
   /** Of what lies in node_modules, only the packages whose names start like one of these are kept. */
   dependencies: string[];
+  /** The process only starts others, so if Node has given it no inspector, it has nothing to count. */
+  isSupervisor: boolean;
   /** Started after a fatal signal, when all threads have handed over their counts. It may outlive the process. */
   afterSignal?: Converter;
 }

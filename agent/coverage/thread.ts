@@ -45,6 +45,7 @@ export function countThread(addon: Addon, folder: string, plan: Plan, isFirstThr
     startMs: taker.startMs,
     ownFolder: BUNDLES_FOLDER,
     dependencies: dependenciesOf(plan),
+    isSupervisor: process.execArgv.some((flag) => /^--(test|watch|watch-path(=.*)?)$/.test(flag)),
     afterSignal: ending?.afterSignal,
   });
   if (!isCounting) throw new Failure('coverage needs a Node.js whose inspector is built in and exported');

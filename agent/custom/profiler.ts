@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { messageOf, UsageError } from '../../proto/errors';
 import { didYouMean } from '../../proto/suggest';
+import { LOG_OPTIONS } from '../log/options';
 import type { Profiler } from '../profiler';
 import type { Run } from '../run';
 import type { ProfilerInit } from './types';
@@ -30,6 +31,9 @@ function locate(name: string, builtIn: string[], run: Run): string {
     }
     if (isPath(name))
       throw new UsageError(`--profile: cannot load the profiler "${name}": there is no module ${request}`);
+    const [item] = name.split(/[,=]/);
+    if (Object.hasOwn(LOG_OPTIONS, item))
+      throw new UsageError(`--profile: "${item}" is an option of the log profiler. Write: --profile=log:${name}`);
     throw new UsageError(
       `--profile: unknown profiler "${name}".${didYouMean(name, builtIn)} It is not built in (${builtIn.join(', ')}), ` +
         `and there is no package "${request}" in a node_modules at or above ${starts.join(' or ')}`,

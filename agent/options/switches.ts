@@ -106,7 +106,9 @@ export function parseSwitches(words: string[]): Switches {
     }
     if (!option) {
       const advice =
-        didYouMean(typed, declared.keys()) || " Node's own options go after it: monoprof -- node OPTION program.js";
+        (/^(-o|--out(put)?)$/.test(typed) && ' To name the log, write: --profile=log:sample,gc,output=FILE') ||
+        didYouMean(typed, declared.keys()) ||
+        " Node's own options go after it: monoprof -- node OPTION program.js";
       throw new UsageError(`unknown option "${typed}".${advice} (all options: monoprof --help)`);
     }
     // A bare --profile adds to the earlier ones, as any other does.

@@ -6,7 +6,7 @@ import type { CounterSettings } from '../../native/coverage';
 import type { ScriptText, Take } from '../../proto/coverage';
 import { messageOf } from '../../proto/errors';
 import { pathOf } from '../calls/disguise';
-import { openSession } from '../inspector/session';
+import { openSession, type Session } from '../inspector/session';
 import { warn } from './messages';
 import { writeWhole } from './write-whole';
 
@@ -17,7 +17,6 @@ const UNUSED_INTERVAL_MICROS = 1_000_000;
 type Text = Omit<ScriptText, 'path'>;
 
 export class BlockCounters {
-  private readonly session = openSession();
   /** By script id: what the debugger has told, and what the takes say of the text. */
   private readonly parsed = new Map<string, Text>();
   private readonly texts = new Map<string, Text>();
@@ -26,7 +25,10 @@ export class BlockCounters {
   private hasFailed = false;
   private isOver = false;
 
-  constructor(private readonly settings: CounterSettings) {
+  constructor(
+    private readonly session: Session,
+    private readonly settings: CounterSettings,
+  ) {
     this.saveTake([], false);
     this.session.post('Profiler.enable');
     this.session.post('Profiler.setSamplingInterval', { interval: UNUSED_INTERVAL_MICROS });
@@ -119,4 +121,16 @@ export class BlockCounters {
     if (!isSilent) warn(`cannot save coverage counts in ${this.settings.folder}: ${messageOf(error)}`);
     this.hasFailed = true;
   }
+}
+
+/** Undefined where there is nothing to count. */
+export function startCounters(settings: CounterSettings): BlockCounters | undefined {
+  let session: Session;
+  try {
+    session = openSession();
+  } catch (error) {
+    if (settings.isSupervisor) return undefined;
+    throw error;
+  }
+  return new BlockCounters(session, settings);
 }

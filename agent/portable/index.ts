@@ -134,7 +134,7 @@ function makeEngine(whyPortable: string): Addon {
 
     startCounting(settings) {
       if (!probe) return true;
-      counters = new (require('./coverage') as typeof import('./coverage')).BlockCounters(settings);
+      counters = (require('./coverage') as typeof import('./coverage')).startCounters(settings);
       probe.saveCounts = (isLast) => counters?.take(isLast);
       return true;
     },

@@ -110,7 +110,7 @@ function whyUnreachable(pid: number): string {
   const problem = fs.existsSync(folder.path) ? folderProblem(folder) : undefined;
   return `process ${pid} has no control socket: ${
     problem ??
-    'it runs without monoprof, with --attach=disable, or with another MONOPROF_CONTROL_DIR (see: monoprof ps)'
+    'it runs without monoprof, with --attach=disable, or with another MONOPROF_CONTROL_DIR (see: monoprof ps, monoprof attach)'
   }`;
 }
 

@@ -36,9 +36,10 @@ Napi::Value startCounting(const Napi::CallbackInfo& call) {
   if (!thread || counting) return Napi::Boolean::New(call.Env(), false);
   auto started = std::make_unique<Counting>();
   started->counters = BlockCounters::start(
-      thread->isolate(), {toText(settings.Get("folder")), toText(settings.Get("thread")),
-                          toText(settings.Get("members")), static_cast<double>(toInteger(settings.Get("startMs"))),
-                          toText(settings.Get("ownFolder")), toTexts(settings.Get("dependencies"))});
+      thread->isolate(),
+      {toText(settings.Get("folder")), toText(settings.Get("thread")), toText(settings.Get("members")),
+       static_cast<double>(toInteger(settings.Get("startMs"))), toText(settings.Get("ownFolder")),
+       toTexts(settings.Get("dependencies")), settings.Get("isSupervisor").ToBoolean()});
   if (!started->counters) return Napi::Boolean::New(call.Env(), false);
 
   LastWork& work = *started->work;

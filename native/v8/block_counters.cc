@@ -56,12 +56,14 @@ std::unique_ptr<BlockCounters> BlockCounters::start(v8::Isolate* isolate, Counte
   counters->saveTake("", false);
   counters->session_ = InspectorSession::open(isolate, std::bind_front(&BlockCounters::noteScript, counters.get()));
   InspectorSession* session = counters->session_.get();
+  if (!session && counters->settings_.isSupervisor) return counters;
   if (!session || session->post("Profiler.enable").empty()) return nullptr;
   if (session->post("Profiler.startPreciseCoverage", R"({"callCount":true,"detailed":true})").empty()) return nullptr;
   return counters;
 }
 
 void BlockCounters::take(bool isLast) {
+  if (!session_) return saveTake("", isLast);
   const std::string answer = session_->post("Profiler.takePreciseCoverage");
   const std::string_view all = std::string_view(answer).substr(0, answer.rfind(R"(],"timestamp")"));
   hasFailed_ |= all.size() == answer.size();
@@ -79,7 +81,7 @@ void BlockCounters::take(bool isLast) {
 }
 
 void BlockCounters::holdDebugger() {
-  if (std::exchange(hasDebugger_, true)) return;
+  if (!session_ || std::exchange(hasDebugger_, true)) return;
   session_->post("Debugger.enable", R"({"maxScriptsCacheSize":0})");
   session_->post("Debugger.setSkipAllPauses", R"({"skip":true})");
 }

@@ -17,6 +17,8 @@ struct CounterSettings {
   std::string ownFolder;
   // Of what lies in node_modules, only the packages whose names start like one of these are kept.
   std::vector<std::string> dependencies;
+  // The process only starts others, so if Node has given it no inspector, it has nothing to count.
+  bool isSupervisor;
 };
 
 class BlockCounters {

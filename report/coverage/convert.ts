@@ -89,5 +89,10 @@ export async function convert(folder: string, conversion: Conversion, pid: numbe
   // A process beside this one has ended meanwhile, and this result may just have replaced its fuller one.
   const isRewritable = plan.outputs.every(({ destination }) => destination.kind === 'file');
   if (conversion === 'more' && isRewritable && takes.unread().length > 0) return convert(folder, conversion, pid);
-  return conversion === 'snapshot' ? [] : shortfalls(files, plan);
+  if (conversion === 'snapshot') return [];
+  const isUnproven = plan.all && lost.length > 0 && Object.keys(plan.thresholds).length > 0;
+  return [
+    ...shortfalls(files, plan),
+    ...(isUnproven ? ['the threshold cannot be judged without the files that never loaded'] : []),
+  ];
 }

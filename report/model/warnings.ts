@@ -8,7 +8,7 @@ function damageOf({ file, end, crashSignal, endMicros, blocks, skipped }: Log): 
   else if (crashSignal !== undefined) warnings.push(`${file} is incomplete: the process crashed with ${crashSignal}`);
   else if (!end) {
     warnings.push(
-      `${file} is incomplete: it stops at ${formatInstant(endMicros)} without an end marker. The process was killed or still runs, or the file was cut`,
+      `${file} is incomplete: it stops at ${formatInstant(endMicros / 1000)} without an end marker. The process still runs or was killed, or the file was cut`,
     );
   }
   const amounts = [

@@ -7,6 +7,8 @@ import type { Column, Part, Row, Table, View } from '../view';
 import type { CounterData, CountersData } from './counters-data';
 
 const GRAPH_COLUMNS = 20;
+/** In a shorter run, growth says little about a leak. */
+const START_UP_MS = 5000;
 const NAMED_IN_SUMMARY = 3;
 /** A short report has these only if they grow. */
 const DETAIL_CATEGORIES = ['space'];
@@ -84,7 +86,8 @@ function summaryOf(counters: CounterData[], label: Labeller): string {
     .slice(0, NAMED_IN_SUMMARY)
     .map((counter) => `${label(counter)} (${format(counter, counter.first)} to ${format(counter, counter.last)})`);
   if (grown.length > named.length) named.push(plural(grown.length - named.length, 'other'));
-  return `kept growing: ${named.join(', ')}`;
+  const isShort = grown.every(({ timeline }) => timeline.values.length * timeline.stepMs < START_UP_MS);
+  return `${isShort ? 'grew, perhaps only by starting up' : 'kept growing'}: ${named.join(', ')}`;
 }
 
 export function countersView({ counters }: CountersData, { countersSort }: SectionOptions): Omit<View, 'heading'> {

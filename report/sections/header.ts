@@ -181,7 +181,10 @@ export const header: Section<HeaderData> = {
     ];
     const parts: Part[] = [mainFacts(data)];
     if (data.pid !== null) parts.push({ kind: 'facts', facts: details, detail: true });
-    if (data.processes.length > 1) parts.push(processTable(data));
+    if (data.processes.length > 1) {
+      const text = `For one process, name its log: monoprof report --no-children ${data.processes[1].file}`;
+      parts.push(processTable(data), { kind: 'note', text });
+    }
     if (data.processes.some(({ switches }) => switches.length > 0)) parts.push(switchTable(data));
     return { summary: commandOf(data.argv, data.cwd), parts };
   },

@@ -84,3 +84,18 @@ test('any word and any output name survive quoting', (t) => {
   };
   fc.assert(fc.property(fc.array(anyText, { minLength: 1 }), survives), { seed: 1 });
 });
+
+test('natural mistakes get the spelling that was meant', async (t) => {
+  const box = sandbox(t);
+  box.write('a.js', '');
+  for (const [args, advice] of [
+    [['--profile', 'coverage', 'a.js'], /--profile=coverage\n/],
+    [['--profile=sample=500,gc', 'a.js'], /--profile=log:sample=500,gc\n/],
+    [['-o', 'x.mlpd', 'a.js'], /output=FILE/],
+    [['sh', 'a.js'], /monoprof -- sh\n/],
+  ]) {
+    const { code, stderr } = await box.monoprof(args).done;
+    t.is(code, 2);
+    t.regex(stderr, advice);
+  }
+});

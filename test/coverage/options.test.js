@@ -3,8 +3,8 @@ const test = require('ava');
 const { readFilterFile } = require('../../agent/coverage/filter-file.ts');
 const { fromOlderSpelling } = require('../../agent/coverage/options.ts');
 const { Selection } = require('../../report/coverage/selection.ts');
-const { sandbox } = require('../support/run');
-const { start } = require('./support');
+const { onEachNode, sandbox } = require('../support/run');
+const { calls, cover, start } = require('./support');
 
 function app(t) {
   const box = sandbox(t);
@@ -93,4 +93,15 @@ test('a wrong call stops the run before the program starts', async (t) => {
     t.deepEqual([code, stdout, fs.readdirSync(box.dir).length], [2, '', 2]);
     t.regex(stderr, message);
   }
+});
+
+onEachNode(test, "Node's own test runner is covered, though its first process has no inspector", async (t, box) => {
+  box.write('lib.js', 'exports.used = function used() {};\nexports.unused = function unused() {};');
+  box.write('never.js', 'console.log(1);');
+  box.write('lib.test.js', "require('node:test')('it', () => require('./lib').used());");
+  const { code, stderr, files } = await cover(box, 'all,functions=90', ['--', 'node', '--test']);
+  t.regex(stderr, /^monoprof: [^\n]*functions[^\n]*\n$/);
+  t.is(code, 1);
+  t.deepEqual(calls(files['lib.js']), { used: 1, unused: 0 });
+  t.deepEqual(files['never.js'].s, { 0: 0 });
 });

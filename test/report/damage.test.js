@@ -191,3 +191,12 @@ test('gzip is read whole, in members, cut at any offset, and up to its damage', 
   t.is(report.sample.hits, 30);
   t.regex(warningsOf(report), /the rest of the gzip stream: invalid block type/);
 });
+
+test('the warning says in seconds where a log stops', async (t) => {
+  const log = new LogWriter();
+  log.sample(['main'], 150);
+  log.flush();
+  const { header } = await readReport(sandbox(t), log.bytes());
+  t.true(header.durationMs > 1000);
+  t.true(header.warnings[0].includes(`stops at ${(header.durationMs / 1000).toFixed(3)} s`));
+});
