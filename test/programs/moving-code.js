@@ -8,4 +8,4 @@ for (let index = 0; index < 3000; index++) {
   if (index % 100 === 0) kept.push(made);
 }
 for (let round = 0; round < 3; round++) globalThis.gc();
-repeatFor(200, () => kept[7](20_000));
+repeatFor(300, () => kept[7](200_000));

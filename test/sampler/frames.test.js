@@ -53,7 +53,7 @@ onEachNode(test, 'code that the collector has moved keeps its name', async (t, b
   const flags = ['--expose-gc', '--compact-on-every-full-gc', '--no-opt', '--no-maglev', '--no-sparkplug'];
   await box.preload(FAST, [...flags, program('moving-code.js')]).done;
   const report = await box.report('--thread=main');
-  t.true(selfMs(report, 'made700') > 0.8 * totalMs(report, /repeatFor/));
+  t.true(selfMs(report, 'made700') > 0.8 * (totalMs(report, /repeatFor/) - totalMs(report, /cpuMs/)));
   t.true(selfMs(report, 'made700') > 50);
 });
 

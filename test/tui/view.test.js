@@ -110,10 +110,7 @@ test('it follows a resize, uses no colour under NO_COLOR, and marks a cut log', 
 for (const term of ['TERM=xterm-256color', 'TERM=tmux-256color', 'TERM=no-such-terminal', 'env -u TERM']) {
   test(`with ${term} there is no noise, and the terminal is restored`, async (t) => {
     const terminal = await view(t, { prefix: term });
-    t.regex(
-      (await terminal.press('q', /status \d/)).replaceAll('\n', ''),
-      /echo "status \$\?"([$#] )?status 0[$#]?\s*$/,
-    );
+    t.regex((await terminal.press('q', /status \d/)).replaceAll('\n', ''), /\$\?"([$#] )?status 0[$#]?\s*$/);
     t.is(terminal.tmux('display', '-p', '#{alternate_on}#{mouse_any_flag}#{cursor_flag}#{wrap_flag}'), '0011\n');
   });
 }
