@@ -33,10 +33,12 @@ async function main() {
   fill(Number(count));
   await sleep(SETTLE_MS);
   let [lastTick, pauseMs] = [performance.now(), 0];
-  const timer = setInterval(() => {
+  // Over a whole heapshot, the garbage of a quick timer would pass for the shot's memory.
+  const tick = () => {
     pauseMs = Math.max(pauseMs, performance.now() - lastTick);
     lastTick = performance.now();
-  }, 1);
+  };
+  const timer = setInterval(tick, mode === 'whole' ? 1000 : 1);
   // This resets the peak.
   fs.writeFileSync('/proc/self/clear_refs', '5');
   const [rssMb, start] = [statusMb('VmRSS'), performance.now()];

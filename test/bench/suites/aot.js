@@ -81,7 +81,7 @@ module.exports = async (bench) => {
   const [shim, ...check] = tsc(bench.dir);
   const compiler = path.join(path.dirname(shim), '_tsc.js');
   const modules = `${PACKAGES * MODULES_PER_PACKAGE}`;
-  const small = ['--noEmit', '--lib', 'es5', '--types', '', path.join(bench.dir, 'input.ts')];
+  const small = ['--noEmit', '--lib', 'es5', '--typeRoots', 'none', path.join(bench.dir, 'input.ts')];
   await compare(bench, `${modules} CommonJS modules`, application(path.join(bench.dir, 'cjs'), false), 31, true);
   await compare(bench, `${modules} ES modules`, application(path.join(bench.dir, 'esm'), true), 31, false);
   await compare(bench, 'tsc on one line', [compiler, ...small], 21, true);
