@@ -33,12 +33,10 @@ async function main() {
   fill(Number(count));
   await sleep(SETTLE_MS);
   let [lastTick, pauseMs] = [performance.now(), 0];
-  // Over a whole heapshot, the garbage of a quick timer would pass for the shot's memory.
-  const tick = () => {
+  const timer = setInterval(() => {
     pauseMs = Math.max(pauseMs, performance.now() - lastTick);
     lastTick = performance.now();
-  };
-  const timer = setInterval(tick, mode === 'whole' ? 1000 : 1);
+  }, 1);
   // This resets the peak.
   fs.writeFileSync('/proc/self/clear_refs', '5');
   const [rssMb, start] = [statusMb('VmRSS'), performance.now()];
