@@ -1,20 +1,12 @@
 // Starts plain Node programs to attach to. Each has an inspector port of its own, and a socket in the test's folder.
 const fs = require('node:fs');
-const { OBEDIENT, controlEnv, tool, until } = require('../control/support');
+const { OBEDIENT, controlEnv, tool, withStdinControls } = require('../control/support');
 
 /** As `start` of control/support.js, but without the agent. */
 async function startPlain(box, { source = OBEDIENT, flags = [], env } = {}) {
   const app = box.node(['--inspect-port=0', ...flags, box.write('app.js', source)], { env });
   await app.printed(/^ready/m);
-  app.do = (code) => {
-    app.child.stdin.write(`${code}\n`);
-    return until(() => app.output.stdout.includes(`did ${code}\n`));
-  };
-  app.end = () => {
-    app.child.stdin.end();
-    return app.done;
-  };
-  return app;
+  return withStdinControls(app);
 }
 
 function attach(box, { pid }, ...args) {

@@ -27,6 +27,19 @@ async function until(attempt, patienceMs = 20_000) {
   throw new Error(`never came true: ${attempt}`);
 }
 
+/** Adds `do` and `end`, for a program that obeys its stdin as OBEDIENT does. */
+function withStdinControls(app) {
+  app.do = (code) => {
+    app.child.stdin.write(`${code}\n`);
+    return until(() => app.output.stdout.includes(`did ${code}\n`));
+  };
+  app.end = () => {
+    app.child.stdin.end();
+    return app.done;
+  };
+  return app;
+}
+
 /** Starts the program (by default OBEDIENT) with the agent, and waits until it prints "ready". */
 async function start(
   t,
@@ -43,15 +56,7 @@ async function start(
     return client;
   };
   app.tcp = async () => ({ host: '127.0.0.1', port: Number((await app.printed(/127\.0\.0\.1:(\d+)/, 'stderr'))[1]) });
-  app.do = (code) => {
-    app.child.stdin.write(`${code}\n`);
-    return until(() => app.output.stdout.includes(`did ${code}\n`));
-  };
-  app.end = () => {
-    app.child.stdin.end();
-    return app.done;
-  };
-  return app;
+  return withStdinControls(app);
 }
 
 /** Sends the packets one by one, hangs up its own half, and gives all that comes back. */
@@ -72,4 +77,4 @@ function tool(box, ...args) {
   return box.monoprof(args, { env: controlEnv(box) }).done;
 }
 
-module.exports = { OBEDIENT, controlEnv, exchange, start, tool, until };
+module.exports = { OBEDIENT, controlEnv, exchange, start, tool, until, withStdinControls };
