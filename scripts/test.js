@@ -15,16 +15,18 @@ function foldersOfTests() {
   return [...folders.values()].sort((a, b) => b.length - a.length);
 }
 
-/** Prints its output in one piece. */
+/** Prints the output of a run that passed, in one piece. That of a failed one is kept for the end. */
 async function runAva(args) {
   const ava = spawn(path.join(root, 'node_modules/.bin/ava'), args, { cwd: root, stdio: ['ignore', 'pipe', 'pipe'] });
   const chunks = [];
   for (const stream of [ava.stdout, ava.stderr]) stream.on('data', (chunk) => chunks.push(chunk));
   const [code] = await once(ava, 'close');
-  const output = Buffer.concat(chunks).toString();
-  process.stdout.write(`\n${path.dirname(args[0])}/${output}`);
+  const name = path.dirname(args[0]);
+  const output = `\n${name}/${Buffer.concat(chunks)}`;
+  if (code === 0) process.stdout.write(output);
   return {
-    name: path.dirname(args[0]),
+    name,
+    output,
     hasPassed: code === 0,
     passed: Number(/(\d+) tests? passed/.exec(output)?.[1] ?? 0),
   };
@@ -38,10 +40,11 @@ async function main() {
     while (waiting.length > 0) results.push(await runAva(waiting.shift()));
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work));
-  const failed = results.filter(({ hasPassed }) => !hasPassed).map(({ name }) => name);
+  const failed = results.filter(({ hasPassed }) => !hasPassed);
+  for (const { output } of failed) process.stdout.write(output.replace(/^ +✔ .*\n/gm, ''));
   console.log(
     failed.length > 0
-      ? `\nTests failed in: ${failed.join(', ')}`
+      ? `\nTests failed in: ${failed.map(({ name }) => name).join(', ')}`
       : `\n${results.reduce((sum, { passed }) => sum + passed, 0)} tests passed`,
   );
   process.exitCode = failed.length > 0 ? 1 : 0;

@@ -1,6 +1,7 @@
 #include "native/events/counters.h"
 
 #include <dlfcn.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <cmath>
@@ -24,6 +25,8 @@ constexpr double kLeastBytesChange = 16 << 10;
 
 // Some readings take time in proportion to what they count. Each may use a thousandth of a CPU.
 constexpr Micros kRestPerCost = 1000;
+// The last reading does not wait for its turn, unless it would hold up the exit for longer than this.
+constexpr Micros kLastReadingCost = 10 * kMillisecond;
 
 constexpr char kProcess[] = "process";
 constexpr char kMalloc[] = "malloc";
@@ -31,8 +34,8 @@ constexpr char kMalloc[] = "malloc";
 Counters* theCounters = nullptr;
 
 template <typename Work>
-void rationed(Micros& next, Micros moment, Work work) {
-  if (moment < next) return;
+void rationed(Micros& next, Micros moment, bool isLast, Work work) {
+  if (moment + (isLast ? kRestPerCost * kLastReadingCost : 0) < next) return;
   const Micros cpuBefore = readClock(CLOCK_THREAD_CPUTIME_ID);
   work();
   next = moment + kRestPerCost * elapsed(cpuBefore, readClock(CLOCK_THREAD_CPUTIME_ID));
@@ -43,6 +46,14 @@ std::optional<size_t> residentBytes() {
   const size_t second = pages ? pages->find(' ') : std::string::npos;
   if (second == std::string::npos) return std::nullopt;
   return strtoull(pages->c_str() + second, nullptr, 10) * sysconf(_SC_PAGESIZE);
+}
+
+// 0 if they cannot be counted, for want of a spare one to list them with.
+size_t openDescriptors() {
+  constexpr char kFolder[] = "/proc/self/fd";
+  // Since Linux 6.2 the folder's size is their number.
+  if (struct stat status{}; stat(kFolder, &status) == 0 && status.st_size > 0) return status.st_size;
+  return std::max<size_t>(numberedEntries(kFolder).size(), 1) - 1;
 }
 
 // glibc's `struct mallinfo2`, which it has since 2.33.
@@ -80,15 +91,15 @@ void Counters::settingsChanged() {
 }
 
 void Counters::finish() {
-  if (recordsCounters) readProcess(now());
+  if (recordsCounters) readProcess(now(), true);
 }
 
 void Counters::read(Micros moment) {
   nextReading_ = moment + std::clamp(elapsed(start_, moment) / kAgePerInterval, kShortestInterval, kLongestInterval);
   for (const auto& source : sources_) source->read(moment);
   if (recordsCounters) {
-    readProcess(moment);
-    readMalloc(moment);
+    readProcess(moment, false);
+    readMalloc(moment, false);
   } else {
     for (const char* category : {kProcess, kMalloc}) log_.end(0, moment, category);
     lastCpu_.reset();
@@ -96,7 +107,7 @@ void Counters::read(Micros moment) {
   }
 }
 
-void Counters::readProcess(Micros moment) {
+void Counters::readProcess(Micros moment, bool isLast) {
   const CpuReading cpu{moment, readClock(CLOCK_PROCESS_CPUTIME_ID)};
   if (!lastCpu_) lastCpu_ = cpu;
   if (const Micros span = elapsed(lastCpu_->moment, moment); span >= kShortestCpuSpan) {
@@ -106,18 +117,17 @@ void Counters::readProcess(Micros moment) {
 
   std::vector<Reading> readings;
   if (const auto bytes = residentBytes()) readings.push_back(bytesReading(kProcess, "RSS", *bytes));
-  rationed(nextDescriptors_, moment, [&] {
-    // One is that of the listing itself. With none to spare there is no listing, and the last value stands.
-    const size_t listed = numberedEntries("/proc/self/fd").size();
-    if (listed > 0) readings.push_back({kProcess, "descriptors", pb::CounterUnit::kCount, listed - 1.0});
+  rationed(nextDescriptors_, moment, isLast, [&] {
+    if (const double count = openDescriptors())
+      readings.push_back({kProcess, "descriptors", pb::CounterUnit::kCount, count});
   });
   log_.write(0, moment, readings);
 }
 
-void Counters::readMalloc(Micros moment) {
+void Counters::readMalloc(Micros moment, bool isLast) {
   static const auto mallinfo2 = reinterpret_cast<MallocTotals (*)()>(dlsym(RTLD_DEFAULT, "mallinfo2"));
   if (!mallinfo2 || !recordsCounters) return;
-  rationed(nextMalloc_, moment, [&] {
+  rationed(nextMalloc_, moment, isLast, [&] {
     const MallocTotals totals = mallinfo2();
     // Another allocator has taken glibc's place.
     if (totals.arena == 0) return;

@@ -32,7 +32,7 @@ class Counters : public Collector {
   void addSource(std::shared_ptr<CounterSource> source);
   void removeSource(const std::shared_ptr<CounterSource>& source);
   // It takes malloc's locks, so not while a signal handler may be keeping a thread from giving one back.
-  void readMalloc(Micros moment);
+  void readMalloc(Micros moment, bool isLast);
 
   void tick(Micros moment) override;
   void settingsChanged() override;
@@ -40,7 +40,7 @@ class Counters : public Collector {
 
  private:
   void read(Micros moment);
-  void readProcess(Micros moment);
+  void readProcess(Micros moment, bool isLast);
 
   CounterLog log_;
   std::vector<std::shared_ptr<CounterSource>> sources_;

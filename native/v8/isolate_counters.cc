@@ -127,7 +127,7 @@ class Source : public CounterSource, public std::enable_shared_from_this<Source>
     agent().journal().post([self = shared_from_this(), moment = now()](Recorder&) {
       Counters& counters = Counters::instance();
       if (recordsCounters) self->load_.read(counters.log(), moment);
-      counters.readMalloc(moment);
+      counters.readMalloc(moment, self->id_ == getpid());
       self->endCounters(moment, true, true);
       counters.removeSource(self);
     });
