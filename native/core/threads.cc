@@ -10,12 +10,6 @@ namespace {
 
 constexpr Micros kCpuRecordInterval = kSecond;
 
-std::string kernelNameOf(pid_t id) {
-  constexpr size_t kMaxNameBytes = 64;
-  const std::string line = readFile("/proc/self/task/" + std::to_string(id) + "/comm", kMaxNameBytes).value_or("");
-  return line.substr(0, line.find('\n'));
-}
-
 void setKind(ThreadInfo& thread, pb::ThreadKind kind) {
   thread.kind = kind;
   thread.name = kind == pb::ThreadKind::kPool ? "libuv pool" : "V8 helper";

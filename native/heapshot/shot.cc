@@ -38,11 +38,6 @@ constexpr char kTryInProcess[] = "; heapshot-inprocess takes shots without a for
 std::string megabytes(uint64_t bytes) { return std::to_string(bytes >> 20) + " MB"; }
 std::string seconds(Micros time) { return std::to_string(time / kSecond) + " s"; }
 
-std::string kernelNameOf(pid_t thread) {
-  const std::string line = readFile("/proc/self/task/" + std::to_string(thread) + "/comm", 64).value_or("");
-  return line.substr(0, line.find('\n'));
-}
-
 bool isCrash(int signal) {
   return signal == SIGSEGV || signal == SIGABRT || signal == SIGTRAP || signal == SIGILL || signal == SIGBUS;
 }

@@ -25,4 +25,15 @@ bool copySafely(void* into, Address from, size_t size) {
   return process_vm_readv(getpid(), &local, 1, &remote, 1, 0) == static_cast<ssize_t>(size);
 }
 
+std::optional<Address> PageReader::wordAt(Address address) {
+  if (const Address page = address & ~(kPageBytes - 1); page != page_) {
+    page_ = page;
+    pagesRead_++;
+    error_ = copySafely(words_, page, kPageBytes) ? 0 : errno;
+  }
+  return error_ == 0 ? std::optional(words_[address % kPageBytes / kWord]) : std::nullopt;
+}
+
+bool PageReader::isUnmapped() const { return error_ == EFAULT; }
+
 }  // namespace monoprof

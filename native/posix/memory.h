@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 namespace monoprof {
 
@@ -43,5 +44,21 @@ bool isReadable(Address address);
 // Copies memory that another thread may unmap meanwhile. On failure errno is EFAULT if it is not there, and
 // something else if a sandbox forbids the call.
 bool copySafely(void* into, Address from, size_t size);
+
+// `copySafely` for many words in ascending order, at one system call a page.
+class PageReader {
+ public:
+  // The aligned word that holds `address`, as it was when its page was copied.
+  std::optional<Address> wordAt(Address address);
+  // Whether the last word could not be read because it is not there.
+  bool isUnmapped() const;
+  size_t pagesRead() const { return pagesRead_; }
+
+ private:
+  Address page_ = 1;
+  int error_ = 0;
+  size_t pagesRead_ = 0;
+  Address words_[kPageBytes / kWord];
+};
 
 }  // namespace monoprof

@@ -1,9 +1,12 @@
 #include "native/posix/thread.h"
 
+#include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
 
 #include <memory>
+
+#include "native/posix/descriptor.h"
 
 namespace monoprof {
 
@@ -28,6 +31,13 @@ int startOwnThread(const char* name, std::function<void()> body) {
   pthread_setname_np(thread, name);
   pthread_detach(thread);
   return 0;
+}
+
+std::string kernelNameOf(pid_t thread) {
+  const Descriptor file(open(("/proc/self/task/" + std::to_string(thread) + "/comm").c_str(), O_RDONLY | O_CLOEXEC));
+  char line[64];
+  const ssize_t size = read(file.get(), line, sizeof line);
+  return size > 0 ? std::string(line, size - 1) : "";
 }
 
 bool ThreadTimer::create(clockid_t clock, pid_t thread, int signal, int value) {

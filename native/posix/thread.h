@@ -6,6 +6,7 @@
 
 #include <atomic>
 #include <functional>
+#include <string>
 
 #include "native/posix/clock.h"
 
@@ -19,6 +20,9 @@ inline constexpr char kOwnThreadPrefix[] = "monoprof";
 // Starts a detached thread with every signal blocked, so that none of the program's lands on it, and so that
 // a write to a closed pipe is an error there. Returns 0 or an errno.
 int startOwnThread(const char* name, std::function<void()> body);
+
+// Empty if the thread has ended.
+std::string kernelNameOf(pid_t thread);
 
 // Sends a signal to one thread as a clock advances. Async-signal-safe: it uses the system calls directly.
 class ThreadTimer {

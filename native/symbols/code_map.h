@@ -1,5 +1,6 @@
 // Which of V8's code is at which address, for all isolates together. Agent thread only.
 #pragma once
+#include <array>
 #include <map>
 
 #include "native/symbols/code.h"
@@ -33,14 +34,28 @@ class CodeMap {
   void prune();
 
  private:
-  void place(Address start, std::shared_ptr<Code> code);
-  bool isGone(Address start, const Code& code) const;
+  using Entries = std::map<Address, std::shared_ptr<Code>>;
 
-  std::map<Address, std::shared_ptr<Code>> code_;
+  void place(Address start, std::shared_ptr<Code> code);
+  Entries::iterator erase(Entries::iterator entry);
+  bool isGone(Address start, const Code& code, PageReader& memory) const;
+
+  Entries code_;
+  // Stacks repeat their addresses, and a search of the tree misses the processor's cache at every level. A hit
+  // holds until an entry is erased.
+  struct Recent {
+    Address address;
+    uint64_t erasures;
+    Hit hit;
+  };
+  mutable std::array<Recent, 1021> recent_{};
+  uint64_t erasures_ = 0;
+
   size_t bytecodeHeaderBytes_ = 0;
   Address bytecodeMapWord_ = 0;
 
   size_t pruneAtSize_ = 0;
+  size_t placedSincePrune_ = 0;
   // Where the present pass over the map goes on, if there is one.
   std::optional<Address> pruneFrom_;
   std::vector<std::pair<Address, std::shared_ptr<Code>>> gone_;

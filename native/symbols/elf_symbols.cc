@@ -15,6 +15,8 @@ namespace monoprof {
 namespace {
 
 constexpr size_t kMaxSymbols = 8 << 20;
+// A damaged file may claim any number.
+constexpr size_t kMaxReservedSymbols = 256 << 10;
 constexpr size_t kMaxNameBytes = 1024;
 
 // "void a::B<int>::c(int) const [clone .cold]" becomes "a::B::c".
@@ -46,27 +48,36 @@ std::string withoutSignature(std::string_view full) {
   return name;
 }
 
-// Calls `visit(symbol, namesOffset)` for each symbol that the file defines.
-template <typename Visit>
-void readSymbols(int file, Visit visit) {
+struct SymbolTable {
+  uint64_t offset = 0;
+  size_t count = 0;
+  uint64_t namesOffset = 0;
+};
+
+SymbolTable findSymbolTable(int file) {
   Elf64_Ehdr header;
-  if (!readAt(file, &header, sizeof header, 0) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return;
-  if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_shentsize != sizeof(Elf64_Shdr)) return;
+  if (!readAt(file, &header, sizeof header, 0) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return {};
+  if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_shentsize != sizeof(Elf64_Shdr)) return {};
   std::vector<Elf64_Shdr> sections(header.e_shnum);
-  if (!readAt(file, sections.data(), sections.size() * sizeof(Elf64_Shdr), header.e_shoff)) return;
+  if (!readAt(file, sections.data(), sections.size() * sizeof(Elf64_Shdr), header.e_shoff)) return {};
 
   auto table = std::ranges::find(sections, SHT_SYMTAB, &Elf64_Shdr::sh_type);
   if (table == sections.end()) table = std::ranges::find(sections, SHT_DYNSYM, &Elf64_Shdr::sh_type);
-  if (table == sections.end() || table->sh_link >= sections.size()) return;
+  if (table == sections.end() || table->sh_link >= sections.size()) return {};
+  return {table->sh_offset, std::min<size_t>(table->sh_size / sizeof(Elf64_Sym), kMaxSymbols),
+          sections[table->sh_link].sh_offset};
+}
 
-  const size_t count = std::min<size_t>(table->sh_size / sizeof(Elf64_Sym), kMaxSymbols);
+// Visits each symbol that the file defines.
+template <typename Visit>
+void readSymbols(int file, const SymbolTable& table, Visit visit) {
   std::vector<Elf64_Sym> chunk;
-  for (size_t done = 0; done < count; done += chunk.size()) {
-    chunk.resize(std::min<size_t>(count - done, 2048));
-    const off_t offset = table->sh_offset + done * sizeof(Elf64_Sym);
+  for (size_t done = 0; done < table.count; done += chunk.size()) {
+    chunk.resize(std::min<size_t>(table.count - done, 2048));
+    const off_t offset = table.offset + done * sizeof(Elf64_Sym);
     if (!readAt(file, chunk.data(), chunk.size() * sizeof(Elf64_Sym), offset)) break;
     for (const Elf64_Sym& symbol : chunk) {
-      if (symbol.st_shndx != SHN_UNDEF) visit(symbol, sections[table->sh_link].sh_offset);
+      if (symbol.st_shndx != SHN_UNDEF) visit(symbol);
     }
   }
 }
@@ -77,20 +88,24 @@ std::optional<ElfData> findElfData(const char* path, std::string_view name, size
   const Descriptor file(open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   std::optional<ElfData> found;
   std::string text(name.size() + 1, '\0');
-  readSymbols(file.get(), [&](const Elf64_Sym& symbol, uint64_t namesOffset) {
+  const SymbolTable table = findSymbolTable(file.get());
+  readSymbols(file.get(), table, [&](const Elf64_Sym& symbol) {
     if (ELF64_ST_TYPE(symbol.st_info) != STT_OBJECT || symbol.st_size < leastBytes || symbol.st_size > mostBytes)
       return;
-    if (!readAt(file.get(), text.data(), text.size(), namesOffset + symbol.st_name) || text.c_str() != name) return;
+    if (!readAt(file.get(), text.data(), text.size(), table.namesOffset + symbol.st_name) || text.c_str() != name)
+      return;
     found = {symbol.st_value, symbol.st_size};
   });
   return found;
 }
 
 ElfSymbols::ElfSymbols(const std::string& path) : file_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
-  readSymbols(file_.get(), [this](const Elf64_Sym& symbol, uint64_t namesOffset) {
+  const SymbolTable table = findSymbolTable(file_.get());
+  namesOffset_ = table.namesOffset;
+  symbols_.reserve(std::min(table.count, kMaxReservedSymbols));
+  readSymbols(file_.get(), table, [this](const Elf64_Sym& symbol) {
     if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_value > UINT32_MAX || symbol.st_size > UINT32_MAX)
       return;
-    namesOffset_ = namesOffset;
     symbols_.push_back({static_cast<uint32_t>(symbol.st_value), static_cast<uint32_t>(symbol.st_size), symbol.st_name});
   });
   sortByStart();
