@@ -50,6 +50,11 @@ export function describeHeaders(folder: string): { version: string; abi: string 
   return { version: ['MAJOR', 'MINOR', 'PATCH'].map(number).join('.'), abi: number('MODULE') };
 }
 
+/** A Node that uses a shared libuv leaves uv.h out of its own folder. Conda's has it in the one above. */
+export function includeFlags(headers: string): string[] {
+  return ['-isystem', headers, '-idirafter', dirname(headers)];
+}
+
 function writeUnit(file: string, sources: string[]): void {
   const text = sources.map((source) => `#include "${source}"\n`).join('');
   if (fs.existsSync(file) && fs.readFileSync(file, 'utf8') === text) return;
@@ -68,7 +73,7 @@ export function planBuild({ root, folder, sources, nodeHeaders, compileFlags, li
       const name = join(folder, seesV8 ? `node-${version}` : 'shared', basename(part));
       const [unit, output] = [`${name}.cc`, `${name}.o`];
       writeUnit(resolve(root, unit), sources.filter((source) => dirname(source) === part).sort());
-      const args = [...COMPILE_FLAGS, ...compileFlags, '-isystem', headers, '-MMD', '-c', unit];
+      const args = [...COMPILE_FLAGS, ...compileFlags, ...includeFlags(headers), '-MMD', '-c', unit];
       compiles.set(output, { args, inputs: [unit], output });
       return output;
     });

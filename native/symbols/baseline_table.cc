@@ -2,6 +2,9 @@
 
 #include <link.h>
 
+#include <cstring>
+#include <string>
+
 #include "native/posix/memory.h"
 #include "native/symbols/elf_data.h"
 #include "native/symbols/position_table.h"
@@ -14,17 +17,30 @@ namespace {
 constexpr char kSizesSymbol[] = "_ZN2v88internal11interpreter9Bytecodes14kBytecodeSizesE";
 constexpr size_t kWidths = 3;
 
-std::string_view findSizes() {
-  const auto symbol = findElfData("/proc/self/exe", kSizesSymbol, kWidths * 128, kWidths * 256);
-  if (!symbol) return {};
+struct LoadedFile {
+  std::string path;
   Address bias = 0;
+};
+
+// The executable, or libnode where Node is built as a shared library.
+LoadedFile fileOfV8() {
+  LoadedFile found;
   dl_iterate_phdr(
-      [](dl_phdr_info* executable, size_t, void* into) {
-        *static_cast<Address*>(into) = executable->dlpi_addr;
-        return 1;
+      [](dl_phdr_info* object, size_t, void* into) {
+        LoadedFile& file = *static_cast<LoadedFile*>(into);
+        if (file.path.empty()) file = {"/proc/self/exe", object->dlpi_addr};
+        if (std::strstr(object->dlpi_name, "/libnode.so")) file = {object->dlpi_name, object->dlpi_addr};
+        return 0;
       },
-      &bias);
-  const Address start = bias + symbol->start;
+      &found);
+  return found;
+}
+
+std::string_view findSizes() {
+  const LoadedFile file = fileOfV8();
+  const auto symbol = findElfData(file.path.c_str(), kSizesSymbol, kWidths * 128, kWidths * 256);
+  if (!symbol) return {};
+  const Address start = file.bias + symbol->start;
   if (!isReadable(start) || !isReadable(start + symbol->size)) return {};
   return {reinterpret_cast<const char*>(start), symbol->size};
 }

@@ -24,7 +24,7 @@ std::string executablePath() {
 AddressRange codeOf(const dl_phdr_info& object) {
   AddressRange code{UINTPTR_MAX, 0};
   for (int index = 0; index < object.dlpi_phnum; index++) {
-    const ElfW(Phdr) & segment = object.dlpi_phdr[index];
+    const ElfW(Phdr)& segment = object.dlpi_phdr[index];
     if (segment.p_type != PT_LOAD || !(segment.p_flags & PF_X)) continue;
     code.start = std::min(code.start, object.dlpi_addr + segment.p_vaddr);
     code.end = std::max(code.end, object.dlpi_addr + segment.p_vaddr + segment.p_memsz);
