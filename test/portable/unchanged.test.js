@@ -60,16 +60,18 @@ process.stdin.pipe(process.stdout);`,
   });
 }
 
-test('a reader that exits costs one warning', async (t) => {
-  const box = portable(t);
-  box.write('app.js', 'console.log("ready"); process.stdin.resume();');
-  const app = box.preload('--profile=log:output=|true', ['app.js']);
-  await app.printed(/cannot write/, 'stderr');
-  app.child.stdin.end();
-  const { code, stderr } = await app.done;
-  t.is(code, 0);
-  t.regex(rest(stderr), /^monoprof: cannot write the command "true": .*\n$/);
-});
+for (const [when, reader] of Object.entries({ 'at once': 'true', 'between two writes': 'head -c 1 >/dev/null' })) {
+  test(`a reader that exits ${when} costs one warning`, async (t) => {
+    const box = portable(t);
+    box.write('app.js', 'console.log("ready"); process.stdin.resume();');
+    const app = box.preload(`'--profile=log:output=|${reader}'`, ['app.js']);
+    await app.printed(/cannot write/, 'stderr');
+    app.child.stdin.end();
+    const { code, stderr } = await app.done;
+    t.is(code, 0);
+    t.regex(rest(stderr), new RegExp(`^monoprof: cannot write the command "${reader}": .*\n$`));
+  });
+}
 
 test('the program goes on, and ends, after a harmless signal to itself', async (t) => {
   const source = 'process.kill(process.pid, "SIGWINCH"); setTimeout(() => console.log("on"), 50);';

@@ -35,6 +35,8 @@ export class Sink {
   /** False if the bytes are dropped. */
   write(plain: Buffer): boolean {
     const { stream } = this;
+    // Node destroys a child's stdin when the child exits, and no error is emitted then or at a later write.
+    if (stream?.destroyed) this.fail(new Error('it has ended'));
     if (this.hasFailed || (stream?.writableLength ?? 0) > MAX_WAITING_BYTES) return false;
     // Members of gzip may follow each other, and each reads alone.
     const bytes = this.plan.zip ? gzipSync(plain) : plain;
