@@ -34,6 +34,8 @@ class Inlining {
   std::vector<Site>& sites() { return sites_; }
   // The innermost site at that offset into the code, or -1. The first call decodes the table.
   int32_t siteAt(uint32_t codeOffset);
+  // As for all of Maglev's code in the earlier releases of Node 24.
+  bool lacksPositions() const { return positionTable_.empty() && runs_.empty(); }
 
  private:
   struct Run {

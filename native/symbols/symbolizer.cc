@@ -14,6 +14,9 @@ struct PseudoFunctions {
 };
 Immortal<PseudoFunctions> pseudoFunctions;
 
+// Fewer such frames hardly change a report.
+constexpr uint32_t kBlindFramesToNotice = 50;
+
 }  // namespace
 
 const Function& pseudo::idle() { return pseudoFunctions->idle; }
@@ -109,6 +112,11 @@ bool Symbolizer::addInterpreted(Progress& progress, Address bytecode) {
 
 void Symbolizer::addCode(Progress& progress, CodeMap::Hit hit) {
   if (Inlining* inlining = hit->inlining.get()) {
+    if (inlining->lacksPositions() && ++blindFrames_ % kBlindFramesToNotice == 0) {
+      log_.notice(
+          "this Node.js does not say where Maglev inlined functions, so they are counted as their callers; "
+          "Node.js 24.24 and 26 do, and -O=-inline turns inlining off");
+    }
     // A parent comes before its children, which also ends this loop whatever the table holds.
     for (int32_t id = inlining->siteAt(hit.offset); id >= 0;) {
       const Inlining::Site& site = inlining->sites()[id];

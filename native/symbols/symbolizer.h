@@ -38,6 +38,7 @@ class Symbolizer {
   const CodeMap& code_;
   Libraries& libraries_;
   LogWriter& log_;
+  uint32_t blindFrames_ = 0;
 };
 
 // The functions that stand for no code.

@@ -1,6 +1,7 @@
 const fs = require('node:fs');
 const test = require('ava');
 const { OBEDIENT, start, tool, until } = require('../control/support');
+const { exceptMaglev } = require('../support/maglev');
 const { readReport } = require('../support/read-report');
 const { reportWhen } = require('../support/report-when');
 const { onEachNode, sandbox } = require('../support/run');
@@ -48,7 +49,8 @@ onEachNode(test, 'attach names old code and workers, leaves no trace, and works 
   t.is((await stop(box, app)).stdout, `OK ${box.path('first.mlpd')}\n`);
 
   const report = await read(box, 'first.mlpd');
-  t.like(report.header, { complete: true, pid: app.pid, warnings: [] });
+  t.like(report.header, { complete: true, pid: app.pid });
+  t.deepEqual(exceptMaglev(report.header.warnings), []);
   for (const name of ['early', 'inOldWorker', 'inNewWorker']) t.true(totalMs(report, name) > 40, name);
   t.notRegex(fs.readFileSync(`/proc/${app.pid}/timers`, 'utf8'), /notify: signal\/tid/);
 
@@ -63,7 +65,8 @@ onEachNode(test, 'attach names old code and workers, leaves no trace, and works 
   t.is(inspectorOpenings(app), 1);
 
   const again = await read(box, 'second.mlpd');
-  t.like(again.header, { complete: true, warnings: [] });
+  t.true(again.header.complete);
+  t.deepEqual(exceptMaglev(again.header.warnings), []);
   t.true(totalMs(again, 'later') > 40);
   t.is(totalMs(again, 'early'), 0);
   t.true(again.header.startTime > report.header.startTime);

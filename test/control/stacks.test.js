@@ -1,6 +1,7 @@
 const fs = require('node:fs');
 const test = require('ava');
 const esbuild = require('esbuild');
+const { lacksMaglevPositions } = require('../support/maglev');
 const { nodes, onEachNode, program, sandbox } = require('../support/run');
 const { start, tool, until } = require('./support');
 
@@ -82,7 +83,7 @@ onEachNode(test, 'names the lines of compiled and inlined functions under a bloc
   const tiers = [
     'CompileBaseline',
     'OptimizeFunctionOnNextCall',
-    ...(node.major >= 24 ? ['OptimizeMaglevOnNextCall'] : []),
+    ...(node.major >= 24 && !lacksMaglevPositions(node) ? ['OptimizeMaglevOnNextCall'] : []),
   ];
   for (const tier of tiers) {
     const app = await start(t, box, '--profile=log:sample', {

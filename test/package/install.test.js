@@ -2,6 +2,7 @@
 const fs = require('node:fs');
 const test = require('ava');
 const { tsc } = require('../bench/programs');
+const { exceptMaglev } = require('../support/maglev');
 const { nodes, sandbox } = require('../support/run');
 const { totalMs } = require('../support/samples');
 const { devTool, pack, profilesNatively, succeeds } = require('./support');
@@ -32,7 +33,8 @@ test('the packed tarball, installed without scripts, profiles the TypeScript com
         : box.node(['--require', 'monoprof/register', ...compile], { env });
     t.like(await running.done, { code: 0, stderr: '' });
     const report = JSON.parse(await succeeds(t, box.command(bin, ['report', '--format', 'json'])));
-    t.like(report.header, { complete: true, nodeVersion: node.version, notices: [] });
+    t.like(report.header, { complete: true, nodeVersion: node.version });
+    t.deepEqual(exceptMaglev(report.header.notices), []);
     t.true(totalMs(report, 'createSourceFile') > 0);
     t.true(report.gc.minor.count > 0);
   }

@@ -1,6 +1,7 @@
 // Programs whose use of time is known.
 const test = require('ava');
-const { onEachNode, program, sandbox } = require('../support/run');
+const { exceptMaglev, lacksMaglevPositions, MAGLEV_NOTICE } = require('../support/maglev');
+const { nodes, onEachNode, program, sandbox } = require('../support/run');
 const { rowOf, selfMs, totalMs } = require('../support/samples');
 
 onEachNode(test, 'inlined functions that split their work 75:25 read so', async (t, box) => {
@@ -10,8 +11,18 @@ onEachNode(test, 'inlined functions that split their work 75:25 read so', async 
   t.true(Math.abs((100 * major) / (major + minor) - 75) <= 5, `${major}:${minor}`);
   t.is(report.sample.tiers[0].name, 'inlined');
   t.like(rowOf(report, 'major'), { file: program('inlined-split.js'), line: 5, callers: [{ name: 'both' }] });
-  t.deepEqual(report.header.notices, []);
+  t.deepEqual(exceptMaglev(report.header.notices), []);
 });
+
+for (const node of nodes.filter(({ major }) => major >= 24)) {
+  test(`what Maglev inlines is shown, or the report says that it is not (Node ${node.major})`, async (t) => {
+    const box = sandbox(t, node);
+    await box.preload('--profile=log:sample=1000', ['--no-opt', program('inlined-split.js')]).done;
+    const { header, sample } = await box.report();
+    const [isShown, isTold] = [sample.tiers[0].name === 'inlined', MAGLEV_NOTICE.test(header.notices.join())];
+    t.deepEqual({ isShown, isTold }, { isShown: !lacksMaglevPositions(node), isTold: lacksMaglevPositions(node) });
+  });
+}
 
 onEachNode(test, 'a blocked thread gets no CPU time, and gets its waits as wall time', async (t, box) => {
   await Promise.all([

@@ -9,6 +9,7 @@ const { parseArgs } = require('node:util');
 const { startServer } = require('../bench/http-load');
 const { interleave, median } = require('../bench/measure');
 const { unprofiled, withAgent } = require('../bench/programs');
+const { exceptMaglev } = require('../support/maglev');
 const { CLI, nodes } = require('../support/run');
 
 const SLICE_MS = 2000;
@@ -57,7 +58,12 @@ function judge(result, { header }) {
   );
   verdict('added descriptors, likewise', `${earlyFds}, then ${lateFds}`, lateFds <= earlyFds, 'no more');
   verdict('largest log', `${largest} bytes`, largest <= MAX_LOG_BYTES, `at most ${MAX_LOG_BYTES}`);
-  verdict('the log holds', kept, header.complete && header.warnings.length === 0, 'complete, without warnings');
+  verdict(
+    'the log holds',
+    kept,
+    header.complete && exceptMaglev(header.warnings).length === 0,
+    'complete, without warnings',
+  );
 }
 
 async function soak(bench) {
