@@ -4,11 +4,13 @@ const { onEachNode, program, sandbox } = require('../support/run');
 const MB = 2 ** 20;
 
 onEachNode(test, 'GC counts equal those of --trace-gc in the same run', async (t, box) => {
-  const flags = ['--trace-gc', '--expose-gc', '-e', `require(${JSON.stringify(program('allocate.js'))}); gc()`];
+  // A Node without a start-up snapshot would fill a smaller young generation before the agent is loaded.
+  const flags = ['--trace-gc', '--expose-gc', '--min-semi-space-size=16', '--max-semi-space-size=16'];
+  flags.push('-e', `require(${JSON.stringify(program('allocate.js'))}); gc(); gc()`);
   const { stdout } = await box.preload('--profile=log:alloc', flags).done;
   const { gc } = await box.report();
   const traced = (kind) => stdout.match(kind)?.length ?? 0;
-  t.deepEqual([gc.minor.count, gc.major.count], [traced(/ms: Scavenge/g), traced(/ms: Mark-Compact/g)]);
+  t.deepEqual([gc.minor.count, gc.major.count], [traced(/ms: Scavenge/g), traced(/ms: (Incremental )?Mark-Compact/g)]);
   t.true(gc.minor.count > 3 && gc.major.count > 1);
   t.deepEqual([gc.moves.minor.count, gc.moves.major.count], [gc.minor.count, gc.major.count]);
 });
