@@ -33,10 +33,12 @@ async function main() {
   fill(Number(count));
   await sleep(SETTLE_MS);
   let [lastTick, pauseMs] = [performance.now(), 0];
-  const timer = setInterval(() => {
+  const tick = () => {
     pauseMs = Math.max(pauseMs, performance.now() - lastTick);
     lastTick = performance.now();
-  }, 1);
+  };
+  // The timer's garbage would count as the heapshot's memory: half a megabyte for each second that the child takes.
+  const timer = setInterval(tick, mode === 'whole' ? 1000 : 1);
   // This resets the peak.
   fs.writeFileSync('/proc/self/clear_refs', '5');
   const [rssMb, start] = [statusMb('VmRSS'), performance.now()];

@@ -15,17 +15,18 @@ function samplesAfter(bench, log, seconds) {
   return JSON.parse(execFileSync(bench.node.execPath, args, { maxBuffer: 1 << 30 })).sample.hits;
 }
 
-/** Under unbroken load, once the common stacks are in the log. */
+/** Under unbroken load. At first V8's young generation is small, so it is collected, and logged, far more often. */
 async function steadyState(bench) {
   const log = path.join(bench.dir, 'steady.mlpd');
   const start = performance.now();
   const server = await startServer(bench, withAgent(`--profile=log:sample,gc,output=${log}`));
-  await server.measure(5000);
-  const [bytesBefore, seconds] = [fs.statSync(log).size, (performance.now() - start) / 1000];
-  await server.measure(10_000);
+  await server.measure(20_000);
+  const [earlyBytes, seconds] = [fs.statSync(log).size, (performance.now() - start) / 1000];
+  await server.measure(20_000);
   await server.stop();
-  const bytesEach = (fs.statSync(log).size - bytesBefore) / samplesAfter(bench, log, seconds.toFixed(2));
-  bench.target('monoprof: log for each sample, all events included', bytesEach, 'bytes', 40);
+  const [all, late] = [0, seconds.toFixed(2)].map((from) => samplesAfter(bench, log, from));
+  bench.figure('monoprof: log for each sample in the first 20 s', earlyBytes / (all - late), 'bytes');
+  bench.target('monoprof: log for each sample after them', (fs.statSync(log).size - earlyBytes) / late, 'bytes', 40);
 }
 
 module.exports = async (bench) => {
