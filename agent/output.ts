@@ -1,5 +1,15 @@
 /** The forms of `output=`, which all profilers share. */
-import * as fs from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fchmodSync,
+  fstatSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  statSync,
+} from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { type Addon, environmentList } from '../native';
 import { isFailure, messageOf, UsageError } from '../proto/errors';
@@ -19,7 +29,7 @@ export interface Output {
   readerPid?: number;
 }
 
-const { O_CREAT, O_NONBLOCK, O_RDWR, O_WRONLY, W_OK } = fs.constants;
+const { O_CREAT, O_NONBLOCK, O_RDWR, O_WRONLY, W_OK } = constants;
 
 function expand(text: string, run: Run): string {
   return text.replace(/%[pt%]/g, (token) => {
@@ -79,13 +89,13 @@ function duplicate(addon: Addon, fd: number): number {
 export function checkOutput(target: Target, addon: Addon): void {
   if (target.kind === 'descriptor') {
     const copy = duplicate(addon, target.fd);
-    if (copy !== target.fd) fs.closeSync(copy);
+    if (copy !== target.fd) closeSync(copy);
   }
   if (target.kind !== 'file') return;
   try {
-    const status = fs.statSync(target.path, { throwIfNoEntry: false });
+    const status = statSync(target.path, { throwIfNoEntry: false });
     if (status?.isDirectory() || target.name.endsWith('/')) throw Object.assign(new Error(), { code: 'EISDIR' });
-    fs.accessSync(status ? target.path : dirname(target.path), W_OK);
+    accessSync(status ? target.path : dirname(target.path), W_OK);
   } catch (error) {
     throw cannotWrite(target.name, error);
   }
@@ -93,21 +103,21 @@ export function checkOutput(target: Target, addon: Addon): void {
 
 /** An empty file of our own at that path, with an earlier one kept as `.old`. Undefined if it is in use. */
 function claimFile(path: string, run: Run, addon: Addon, access: number): number | undefined {
-  const fd = fs.openSync(path, access | O_CREAT | O_NONBLOCK, 0o600);
-  const status = fs.fstatSync(fd);
+  const fd = openSync(path, access | O_CREAT | O_NONBLOCK, 0o600);
+  const status = fstatSync(fd);
   if (!status.isFile() || /^\/dev\/(std|fd\/)/.test(path)) return fd;
   // Another process may have moved the file aside between our open and our lock.
-  const isOurs = addon.tryLock(fd) && fs.statSync(path, { throwIfNoEntry: false })?.ino === status.ino;
+  const isOurs = addon.tryLock(fd) && statSync(path, { throwIfNoEntry: false })?.ino === status.ino;
   if (isOurs && status.size === 0) {
-    if ((status.mode & 0o077) !== 0 && status.uid === process.geteuid?.()) fs.fchmodSync(fd, 0o600);
+    if ((status.mode & 0o077) !== 0 && status.uid === process.geteuid?.()) fchmodSync(fd, 0o600);
     return fd;
   }
   try {
     if (!isOurs || (run.role === 'sibling' && status.mtimeMs >= run.startMs)) return undefined;
-    const real = fs.realpathSync(path);
-    fs.renameSync(real, `${real}.old`);
+    const real = realpathSync.native(path);
+    renameSync(real, `${real}.old`);
   } finally {
-    fs.closeSync(fd);
+    closeSync(fd);
   }
   return claimFile(path, run, addon, access);
 }

@@ -28,6 +28,8 @@ const PROFILERS = new Map<string, (lists: string[]) => Profiler>([
   ['none', noProfiler],
 ]);
 
+export const PROFILER_NAMES = [...PROFILERS.keys(), 'aot'];
+
 /** Today's spelling of what `--profile=` was given. */
 function modernised(profile: string, warnings: string[]): string {
   if (/^cov(:|$)/.test(profile)) return coverage().fromOlderSpelling(profile);
@@ -61,7 +63,7 @@ export function chooseProfilers(words: string[]): Profiler[] {
     const make = PROFILERS.get(name);
     if (make) return make(lists);
     const custom = require('./custom/profiler') as typeof import('./custom/profiler');
-    return custom.customProfiler(name, lists, [...PROFILERS.keys(), 'aot']);
+    return custom.customProfiler(name, lists, PROFILER_NAMES);
   });
   if (!listsByName.has('iomap') && readVariable('IOMAP')?.value) profilers.push(iomapProfiler());
   const callspecs = { counted: profilers.find(({ callspec }) => callspec)?.callspec, traced: switches['--trace'] };

@@ -6,7 +6,7 @@ import { findCommand } from '../agent/find-command';
 import { checkMessageSettings } from '../agent/messages';
 import { quoteWord } from '../agent/options/quoting';
 import { environmentOptions } from '../agent/options/variables';
-import { chooseProfilers } from '../agent/profilers';
+import { chooseProfilers, PROFILER_NAMES } from '../agent/profilers';
 import { newRun, passOn } from '../agent/run';
 import { environmentList } from '../native';
 import { messageOf, UsageError } from '../proto/errors';
@@ -41,7 +41,7 @@ export function launch(args: string[], toolNames: string[]): void {
   const words = [...environmentOptions(), ...args.slice(0, optionCount)];
   if (
     args[optionCount - 1] === '--profile' &&
-    /^(log|coverage|aot|iomap)(:|$)/.test(args[optionCount] ?? '') &&
+    PROFILER_NAMES.includes(args[optionCount]?.split(':')[0]) &&
     !isProgram(args[optionCount])
   ) {
     throw new UsageError(`--profile takes its value after "=", as in --profile=${args[optionCount]}`);

@@ -51,7 +51,7 @@ export function describeHeaders(folder: string): { version: string; abi: string 
 }
 
 /** A Node that uses a shared libuv leaves uv.h out of its own folder. Conda's has it in the one above. */
-export function includeFlags(headers: string): string[] {
+function includeFlags(headers: string): string[] {
   return ['-isystem', headers, '-idirafter', dirname(headers)];
 }
 

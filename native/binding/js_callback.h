@@ -1,11 +1,11 @@
-// A JavaScript function that any thread can have called, at a turn of its own thread's event loop. It does not keep
-// that loop alive.
+// A JavaScript function that any thread can have called, at a turn of its own thread's event loop.
 #pragma once
 #include <napi.h>
 
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <utility>
 
 namespace monoprof {
 
@@ -13,11 +13,18 @@ class JsCallback {
  public:
   using Call = std::function<void(Napi::Function)>;
 
-  static std::shared_ptr<JsCallback> of(Napi::Function function) {
+  // Keeps the loop alive until `release`.
+  static std::shared_ptr<JsCallback> awaited(Napi::Function function) {
     const auto callback = std::make_shared<JsCallback>();
     callback->queue_ = Queue::New(
         function.Env(), function, "monoprof", 0, 1, nullptr,
         [callback](Napi::Env, void*, std::nullptr_t*) { callback->forget(); }, static_cast<void*>(nullptr));
+    return callback;
+  }
+
+  // Does not keep the loop alive.
+  static std::shared_ptr<JsCallback> of(Napi::Function function) {
+    const auto callback = awaited(function);
     callback->queue_.Unref(function.Env());
     return callback;
   }
@@ -29,6 +36,12 @@ class JsCallback {
     isAlive_ = isAlive_ && queue_.NonBlockingCall(owned.get()) == napi_ok;
     if (isAlive_) owned.release();
     return isAlive_;
+  }
+
+  // What has been posted still runs.
+  void release() {
+    const std::lock_guard lock(mutex_);
+    if (std::exchange(isAlive_, false)) queue_.Release();
   }
 
   bool hasEnded() {
