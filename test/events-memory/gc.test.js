@@ -26,8 +26,10 @@ onEachNode(test, 'gcmove finds the bytes that V8 says it promoted', async (t, bo
   );
   const flags = ['--trace-gc-nvp', '--max-semi-space-size=2', '--initial-old-space-size=200'];
   const { stdout } = await box.preload('--profile=log:gcmove', [...flags, script]).done;
-  const promoted = [...stdout.matchAll(/\bpromoted(?:=|":)(\d+)/g)].reduce((sum, [, bytes]) => sum + Number(bytes), 0);
   const { minor, moves } = (await box.report()).gc;
+  // A Node without a start-up snapshot collects some times before the agent is loaded.
+  const traced = [...stdout.matchAll(/\bpromoted(?:=|":)(\d+)/g)].slice(-(moves.minor.count + moves.major.count));
+  const promoted = traced.reduce((sum, [, bytes]) => sum + Number(bytes), 0);
   t.is(minor.count, 0, 'gc itself is off');
   t.true(promoted > 15 * MB);
   t.true(Math.abs(moves.minor.promotedBytes / promoted - 1) < 0.1, `${moves.minor.promotedBytes} of ${promoted}`);

@@ -1,17 +1,19 @@
 // Programs whose use of time is known.
 const test = require('ava');
-const { exceptMaglev, lacksMaglevPositions, MAGLEV_NOTICE } = require('../support/maglev');
+const { lacksMaglevPositions, MAGLEV_NOTICE } = require('../support/maglev');
 const { nodes, onEachNode, program, sandbox } = require('../support/run');
 const { rowOf, selfMs, totalMs } = require('../support/samples');
 
-onEachNode(test, 'inlined functions that split their work 75:25 read so', async (t, box) => {
-  await box.monoprof(['--profile=log:sample=2000', program('inlined-split.js')]).done;
+onEachNode(test, 'inlined functions that split their work 75:25 read so', async (t, box, node) => {
+  // V8 decides how long the program stays in Maglev's code, which may be for most of the run.
+  const flags = lacksMaglevPositions(node) ? ['--no-maglev'] : [];
+  await box.preload('--profile=log:sample=2000', [...flags, program('inlined-split.js')]).done;
   const report = await box.report('--traces');
   const [major, minor] = [selfMs(report, 'major'), selfMs(report, 'minor')];
   t.true(Math.abs((100 * major) / (major + minor) - 75) <= 5, `${major}:${minor}`);
   t.is(report.sample.tiers[0].name, 'inlined');
   t.like(rowOf(report, 'major'), { file: program('inlined-split.js'), line: 5, callers: [{ name: 'both' }] });
-  t.deepEqual(exceptMaglev(report.header.notices), []);
+  t.deepEqual(report.header.notices, []);
 });
 
 for (const node of nodes.filter(({ major }) => major >= 24)) {
