@@ -14,29 +14,26 @@ const MAX_NAMED_THREADS = 3;
 
 const istanbul = () => require('./istanbul') as typeof import('./istanbul');
 
-function render(format: Exclude<Format, 'html'>, files: CoveredFile[], plan: Plan, folder: string) {
-  if (format === 'mono') return monoXml(files);
-  const name = `${process.pid}.${format}`;
-  istanbul().runReporter(format, files, plan.cwd, folder, name);
-  return fs.readFileSync(path.join(folder, name));
+function render(format: Exclude<Format, 'html'>, files: CoveredFile[], { cwd }: Plan): string | Buffer {
+  return format === 'mono' ? monoXml(files) : istanbul().render(format, files, cwd);
 }
 
-async function writeResults(files: CoveredFile[], plan: Plan, folder: string, conversion: Conversion): Promise<void> {
+async function writeResults(files: CoveredFile[], plan: Plan, conversion: Conversion): Promise<void> {
   for (const { format, destination } of plan.outputs) {
     if (destination.kind === 'file') {
       fs.mkdirSync(path.dirname(destination.path), { recursive: true });
-      if (format === 'html') istanbul().runReporter(format, files, plan.cwd, destination.path);
-      else writeFileWhole(destination.path, render(format, files, plan, folder));
+      if (format === 'html') istanbul().writeSite(files, destination.path);
+      else writeFileWhole(destination.path, render(format, files, plan));
     } else if (conversion === 'snapshot' || format === 'html') {
       // A stream takes one result, the last.
     } else if (destination.kind === 'command') {
-      const input = render(format, files, plan, folder);
+      const input = render(format, files, plan);
       const { status } = spawnSync('/bin/sh', ['-c', destination.command], { input, stdio: ['pipe', 1, 2] });
       if (status !== 0) warn(`${destination.name}, which reads the coverage, failed`);
     } else if (format === 'text' && process.stdout.isTTY) {
-      istanbul().runReporter(format, files, plan.cwd, folder);
+      istanbul().printTable(files);
     } else {
-      await writeOutput(undefined, render(format, files, plan, folder));
+      await writeOutput(undefined, render(format, files, plan));
     }
   }
 }
@@ -85,7 +82,7 @@ export async function convert(folder: string, conversion: Conversion, pid: numbe
   if (files.length === 0)
     tell('the coverage is empty: no file outside node_modules, or none that the filter names, ran');
 
-  await writeResults(files, plan, folder, conversion);
+  await writeResults(files, plan, conversion);
   // A process beside this one has ended meanwhile, and this result may just have replaced its fuller one.
   const isRewritable = plan.outputs.every(({ destination }) => destination.kind === 'file');
   if (conversion === 'more' && isRewritable && takes.unread().length > 0) return convert(folder, conversion, pid);

@@ -2,14 +2,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CoverageMap, createCoverageMap, type FileCoverageData, type Range } from 'istanbul-lib-coverage';
-import { createContext } from 'istanbul-lib-report';
+import { type ContentWriter, type Context, createContext } from 'istanbul-lib-report';
 import { create } from 'istanbul-reports';
 import type { Format } from '../../proto/coverage';
 import { printable } from '../text/terminal';
 import { byStart, type CoveredFile, type CoveredFunction, type Span } from './model';
 
-export type IstanbulFormat = Exclude<Format, 'mono'>;
+type IstanbulFormat = Exclude<Format, 'mono'>;
 
+const CHUNK_LENGTH = 1 << 16;
 /** Istanbul's own form for an `else` that is not written. */
 const NOWHERE = { start: {}, end: {} } as Range;
 
@@ -72,22 +73,52 @@ function showPath(format: IstanbulFormat, file: string): string {
   return format === 'html' || format === 'cobertura' ? printable(file).replace(/[<>"&]/g, '_') : printable(file);
 }
 
-/** Writes into `dir`: a whole site for `html`, else one `file`. Without that, `text` goes to stdout. */
-export function runReporter(
-  format: IstanbulFormat,
-  files: CoveredFile[],
-  cwd: string,
-  dir: string,
-  file?: string,
-): void {
+function contextOf(format: IstanbulFormat, files: CoveredFile[], dir?: string): Context {
   const byShownPath = new Map(files.map((it) => [showPath(format, it.path), it]));
   const sourceFinder = (shown: string): string => {
     const source = byShownPath.get(shown);
     return source?.text ?? fs.readFileSync(source?.path ?? shown, 'utf8');
   };
-  const coverageMap = coverageMapOf(files, (it) => showPath(format, it));
-  const projectRoot = showPath(format, path.resolve(cwd));
-  const maxCols = file === undefined && process.stdout.isTTY ? process.stdout.columns : 120;
-  const reporter = create(format === 'lcov' ? 'lcovonly' : format, { file, projectRoot, maxCols });
-  reporter.execute(createContext({ dir, coverageMap, sourceFinder }));
+  return createContext({ dir, coverageMap: coverageMapOf(files, (it) => showPath(format, it)), sourceFinder });
+}
+
+/** Istanbul's own writer makes a system call for each line. */
+class MemoryWriter implements ContentWriter {
+  readonly chunks: Buffer[] = [];
+  private pending = '';
+
+  write(text: string): void {
+    this.pending += text;
+    if (this.pending.length >= CHUNK_LENGTH) this.close();
+  }
+
+  println(text: string): void {
+    this.write(`${text}\n`);
+  }
+
+  colorize(text: string): string {
+    return text;
+  }
+
+  close(): void {
+    this.chunks.push(Buffer.from(this.pending));
+    this.pending = '';
+  }
+}
+
+export function render(format: Exclude<IstanbulFormat, 'html'>, files: CoveredFile[], cwd: string): Buffer {
+  const writer = new MemoryWriter();
+  const context = Object.create(contextOf(format, files), { writer: { value: { writeFile: () => writer } } });
+  const options = { projectRoot: showPath(format, path.resolve(cwd)), maxCols: 120 };
+  create(format === 'lcov' ? 'lcovonly' : format, options).execute(context);
+  return Buffer.concat(writer.chunks);
+}
+
+export function writeSite(files: CoveredFile[], dir: string): void {
+  create('html').execute(contextOf('html', files, dir));
+}
+
+/** For a terminal: in colour, and as wide as it is. */
+export function printTable(files: CoveredFile[]): void {
+  create('text', { maxCols: process.stdout.columns }).execute(contextOf('text', files));
 }

@@ -137,7 +137,8 @@ class Walker {
   }
 
   private visitChildren(node: Node): void {
-    for (const child of Object.values(node)) {
+    for (const key in node) {
+      const child = node[key as keyof Node] as unknown;
       if (isNode(child)) this.visit(child);
       else if (Array.isArray(child)) for (const item of child) if (isNode(item)) this.visit(item);
     }
