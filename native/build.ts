@@ -12,7 +12,13 @@ import { Failure } from '../proto/errors';
 export const COMPILE_FLAGS = [
   ...['-std=c++20', '-O2', '-fPIC', '-fno-exceptions', '-fno-rtti', '-fno-omit-frame-pointer'],
   ...['-fvisibility=hidden', '-fvisibility-inlines-hidden', '-ffunction-sections', '-fdata-sections'],
-  ...['-I.', '-DNAPI_VERSION=8', '-DNAPI_DISABLE_CPP_EXCEPTIONS'],
+  '-I.',
+];
+// A worker may be terminated at any moment, and from then on Node-API's calls fail. With these flags such a failure
+// leaves the addon's function. Without them, node-addon-api aborts the process.
+export const BINDING_FLAGS = [
+  ...['-DNAPI_VERSION=8', '-fexceptions', '-DNAPI_CPP_EXCEPTIONS'],
+  '-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS',
 ];
 // nodelete: the agent's threads and signal handlers outlive the worker that may unload the addon.
 export const LINK_FLAGS = ['-shared', '-pthread', '-Wl,-z,nodelete', '-Wl,--gc-sections', '-ldl', '-lrt'];
@@ -73,7 +79,8 @@ export function planBuild({ root, folder, sources, nodeHeaders, compileFlags, li
       const name = join(folder, seesV8 ? `node-${version}` : 'shared', basename(part));
       const [unit, output] = [`${name}.cc`, `${name}.o`];
       writeUnit(resolve(root, unit), sources.filter((source) => dirname(source) === part).sort());
-      const args = [...COMPILE_FLAGS, ...compileFlags, ...includeFlags(headers), '-MMD', '-c', unit];
+      const ownFlags = part === 'native/binding' ? BINDING_FLAGS : [];
+      const args = [...COMPILE_FLAGS, ...ownFlags, ...compileFlags, ...includeFlags(headers), '-MMD', '-c', unit];
       compiles.set(output, { args, inputs: [unit], output });
       return output;
     });

@@ -4,7 +4,7 @@ const path = require('node:path');
 const { root, isStale, writeIfChanged } = require('./files');
 const { nodes } = require('./nodes');
 
-const { COMPILE_FLAGS, addonSources, planBuild, runSteps } = require('tsx/cjs/api').require(
+const { BINDING_FLAGS, COMPILE_FLAGS, addonSources, planBuild, runSteps } = require('tsx/cjs/api').require(
   '../native/build.ts',
   __filename,
 );
@@ -41,7 +41,7 @@ async function runDueSteps(stages, flagsFile) {
 }
 
 async function buildNative() {
-  writeIfChanged(FLAGS_STAMP, [...COMPILE_FLAGS, ...FLAGS].join(' '));
+  writeIfChanged(FLAGS_STAMP, [...COMPILE_FLAGS, ...BINDING_FLAGS, ...FLAGS].join(' '));
   const stages = planBuild({
     root,
     folder: 'build',

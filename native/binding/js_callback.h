@@ -66,7 +66,7 @@ class JsCallback {
   Queue queue_;
 };
 
-// Calls the function, if its thread can still run JavaScript. Napi's own call ends the process if it cannot.
+// Calls the function, if its thread can still run JavaScript. What it throws stays pending, for Node to report.
 inline void callIfPossible(Napi::Function function, std::initializer_list<napi_value> arguments) {
   napi_call_function(function.Env(), function, function, arguments.size(), arguments.begin(), nullptr);
 }

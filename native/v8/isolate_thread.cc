@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "native/core/agent.h"
+#include "native/core/fatal_signals.h"
 #include "native/core/rest.h"
 #include "native/crash/incident.h"
 #include "native/sampler/sampler.h"
@@ -90,7 +91,10 @@ void IsolateThread::attach(v8::Isolate* isolate, std::string name, bool ownsAgen
   node::AddEnvironmentCleanupHook(
       isolate,
       [](void*) {
-        if (currentThread) currentThread->refuseInterrupts();
+        if (!currentThread) return;
+        currentThread->refuseInterrupts();
+        // Node has just closed the program's listeners, which gives their signals back to the default.
+        if (currentThread->ownsAgent_) guardFatalSignals();
       },
       nullptr);
   thread->awaitExit();

@@ -53,6 +53,14 @@ onEachNode(test, "the log is complete after a signal that follows the program's 
   t.like((await box.report()).header, { complete: true, signal: 'SIGTERM' });
 });
 
+onEachNode(test, "a signal is guarded again once Node has closed the program's listener", async (t, box) => {
+  // The process waits for the log's reader, which so sees it in the middle of its exit.
+  const reader = 'cat > output.mlpd; grep SigCgt /proc/$PPID/status > caught';
+  await box.preload(`--profile=log:output='|${reader}'`, ['-e', "process.on('SIGINT', () => {})"]).done;
+  const SIGINT_BIT = 2n;
+  t.is(BigInt(`0x${box.read('caught').split(/\s+/)[1]}`) & SIGINT_BIT, SIGINT_BIT);
+});
+
 onEachNode(test, 'recording goes on after the program has sent itself a signal that it survives', async (t, box) => {
   const source = `process.kill(process.pid, 'SIGWINCH'); process.kill(process.pid, 'SIGCONT'); ${WORK.replace('700', '200')}`;
   await box.monoprof([box.write('a.js', source)]).done;

@@ -109,3 +109,37 @@ test('without the addon the pure parts work, and the others say what is missing'
   const { stdout } = await project(t).node(['--no-addons', ...script(body)]).done;
   t.regex(stdout, /^255 ENOENT true\nERR_MONOPROF_NO_ADDON this part of monoprof\/posix needs the native addon: /);
 });
+
+// From the moment that a worker is told to end, each of Node-API's calls that could run JavaScript fails.
+const TERMINATED = `
+const { once } = require('node:events');
+const { Worker, isMainThread, parentPort, workerData } = require('node:worker_threads');
+const posix = require('monoprof/posix');
+const calls = {
+  load: () => process.dlopen({ exports: {} }, process.env.ADDON),
+  answer: () => posix.getrlimit('RLIMIT_NOFILE'),
+  fail: () => posix.dup2(999, 998),
+};
+async function terminateEach() {
+  for (const name of [...Object.keys(calls), ...Object.keys(calls)]) {
+    const worker = new Worker(__filename, { workerData: name });
+    console.log(name, ...(await once(worker, 'message')));
+    await worker.terminate();
+  }
+}
+if (isMainThread) terminateEach();
+else {
+  for (let turn = 0; ; turn++) {
+    let outcome = 'returns';
+    try { calls[workerData](); } catch (error) { outcome = error.code; }
+    if (turn === 20) parentPort.postMessage(outcome);
+  }
+}`;
+
+onEachNode(test, 'a worker that is terminated within a call of the addon ends alone', async (t, _, node) => {
+  const box = project(t, node);
+  const abi = (await box.node(['-p', 'process.versions.modules']).done).stdout.trim();
+  const env = { ADDON: path.join(root, `prebuilds/linux-x64/node.abi${abi}.node`) };
+  const stdout = 'load returns\nanswer returns\nfail EBADF\n'.repeat(2);
+  t.like(await box.node([box.write('a.js', TERMINATED)], { env }).done, { code: 0, stdout, stderr: '' });
+});

@@ -34,7 +34,9 @@ function watch(child) {
     new Promise((resolve, reject) => {
       const look = () => {
         const match = output[stream].match(pattern);
-        if (match) resolve(match);
+        if (!match) return;
+        child.off('output', look);
+        resolve(match);
       };
       child.on('output', look);
       look();
