@@ -2,7 +2,8 @@
 
 namespace {
 
-Napi::Object initialize(Napi::Env, Napi::Object exports) {
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  const monoprof::EndIfTerminated afterwards{env};
   monoprof::exportAgent(exports);
   monoprof::exportCalls(exports);
   monoprof::exportAot(exports);

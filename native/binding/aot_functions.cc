@@ -7,6 +7,7 @@
 #include "native/binding/values.h"
 #include "native/core/last_work.h"
 #include "native/v8/code_cache.h"
+#include "native/v8/error_trap.h"
 #include "native/v8/isolate_thread.h"
 #include "native/v8/script_layout.h"
 #include "native/v8/strings.h"
@@ -167,7 +168,7 @@ void beforeFatalSignal(const Call& call) {
     const v8::Local<v8::Context> context = function.Get(isolate)->GetCreationContextChecked();
     const v8::Context::Scope entered(context);
     const v8::Isolate::AllowJavascriptExecutionScope allowed(isolate);
-    const v8::TryCatch ignored(isolate);
+    const ErrorTrap trap(isolate);
     std::ignore = function.Get(isolate)->Call(context, v8::Undefined(isolate), 0, nullptr);
   };
   addLastWork(std::make_shared<LastWork>(LastWork{"aot", thread->shared_from_this(), run}));

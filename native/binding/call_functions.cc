@@ -12,6 +12,7 @@
 #include "native/core/setting.h"
 #include "native/posix/messages.h"
 #include "native/v8/describe_value.h"
+#include "native/v8/error_trap.h"
 #include "native/v8/unseen_hooks.h"
 
 namespace monoprof {
@@ -49,7 +50,7 @@ void trace(const Call& call) {
   constexpr int kValues = 3, kValueCount = 4;
   v8::Isolate* isolate = call.GetIsolate();
   // On a nearly full stack, reading a value can throw. The caller takes a throw to mean that nothing was printed.
-  const v8::TryCatch ignored(isolate);
+  const ErrorTrap trap(isolate);
   const v8::String::Utf8Value threadName(isolate, call[0]), start(isolate, call[2]);
   if (!*threadName || !*start) return;
   std::string text(*start, start.length());

@@ -35,6 +35,12 @@ Napi::Value startCounting(const Napi::CallbackInfo& call) {
   const auto settings = call[0].As<Napi::Object>();
   if (!thread || counting) return Napi::Boolean::New(call.Env(), false);
   auto started = std::make_unique<Counting>();
+  LastWork& work = *started->work;
+  if (const Napi::Value command = settings.Get("afterSignal"); command.IsObject()) {
+    work.afterSignal = toCommand(command);
+    work.afterSignalOutput = duplicate(toInteger(command.As<Napi::Object>().Get("stdout"), -1));
+  }
+  // No setting is read after this. That fails in a terminated worker, whose counts would then be reported as lost.
   started->counters = BlockCounters::start(
       thread->isolate(),
       {toText(settings.Get("folder")), toText(settings.Get("thread")), toText(settings.Get("members")),
@@ -42,14 +48,9 @@ Napi::Value startCounting(const Napi::CallbackInfo& call) {
        toTexts(settings.Get("dependencies")), settings.Get("isSupervisor").ToBoolean()});
   if (!started->counters) return Napi::Boolean::New(call.Env(), false);
 
-  LastWork& work = *started->work;
   work.name = kName;
   work.thread = thread->shared_from_this();
   work.run = std::bind_front(&BlockCounters::take, started->counters.get());
-  if (const Napi::Value command = settings.Get("afterSignal"); command.IsObject()) {
-    work.afterSignal = toCommand(command);
-    work.afterSignalOutput = duplicate(toInteger(command.As<Napi::Object>().Get("stdout"), -1));
-  }
   addLastWork(started->work);
   counting = started.release();
   node::AddEnvironmentCleanupHook(thread->isolate(), cleanUp, counting);

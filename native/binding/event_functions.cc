@@ -5,6 +5,7 @@
 #include "native/core/agent.h"
 #include "native/core/setting.h"
 #include "native/symbols/url.h"
+#include "native/v8/error_trap.h"
 #include "native/v8/exception_events.h"
 #include "native/v8/isolate_thread.h"
 #include "native/v8/strings.h"
@@ -44,7 +45,7 @@ void whenPauseIsHeld(const Napi::CallbackInfo& call) {
     if (heldPauseListener.IsEmpty()) return;
     const v8::Local<v8::Function> listener = heldPauseListener.Get(isolate);
     heldPauseListener.Reset();
-    const v8::TryCatch ignored(isolate);
+    const ErrorTrap trap(isolate);
     listener->Call(isolate->GetCurrentContext(), v8::Undefined(isolate), 0, nullptr).IsEmpty();
   });
 }

@@ -1,6 +1,7 @@
 // Reads the arguments of the addon's functions. native/index.ts is their only caller, and gives them their types.
 #pragma once
 #include <napi.h>
+#include <v8.h>
 
 #include "native/posix/descriptor.h"
 #include "native/posix/process.h"
@@ -49,9 +50,31 @@ inline Napi::Value throwError(Napi::Env env, int error) {
   return env.Undefined();
 }
 
+// Ends the JavaScript of a worker that has been told to end. V8's own request may be lost in a call of the inspector,
+// and the caller must not go on with the answer of a function that has failed.
+struct EndIfTerminated {
+  Napi::Env env;
+
+  ~EndIfTerminated() {
+    // This is among the calls that Node refuses to such a worker.
+    bool isPending = true, isSame;
+    napi_value undefined;
+    napi_is_exception_pending(env, &isPending);
+    if (isPending || napi_get_undefined(env, &undefined) != napi_ok) return;
+    if (napi_strict_equals(env, undefined, undefined, &isSame) != napi_ok)
+      v8::Isolate::GetCurrent()->TerminateExecution();
+  }
+};
+
+template <auto function>
+auto callExported(const Napi::CallbackInfo& call) {
+  const EndIfTerminated afterwards{call.Env()};
+  return function(call);
+}
+
 template <auto function>
 void exportFunction(Napi::Object exports, const char* name) {
-  exports.Set(name, Napi::Function::New<function>(exports.Env(), name));
+  exports.Set(name, Napi::Function::New<callExported<function>>(exports.Env(), name));
 }
 
 }  // namespace monoprof

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "native/v8/error_trap.h"
+
 namespace monoprof {
 namespace {
 
@@ -121,7 +123,7 @@ class Describer {
 
 std::string describeValue(v8::Isolate* isolate, v8::Local<v8::Value> value) {
   const v8::HandleScope scope(isolate);
-  const v8::TryCatch ignored(isolate);
+  const ErrorTrap trap(isolate);
   return Describer(isolate).describe(value, true);
 }
 

@@ -7,6 +7,7 @@
 #include "native/core/agent.h"
 #include "native/core/own_stack.h"
 #include "native/core/setting.h"
+#include "native/v8/error_trap.h"
 #include "native/v8/properties.h"
 #include "native/v8/strings.h"
 #include "native/v8/thrown_value.h"
@@ -26,7 +27,7 @@ thread_local ExceptionEvents* currentEvents = nullptr;
 // Nothing happens if the program has put a handler of its own there.
 void swapHandler(v8::Isolate* isolate, v8::Local<v8::Object> process, v8::Local<v8::Value> from,
                  v8::Local<v8::Value> to) {
-  const v8::TryCatch ignored(isolate);
+  const ErrorTrap trap(isolate);
   if (ownValue(isolate, process, kFatalHandler) != from) return;
   process->Set(isolate->GetCurrentContext(), nameOf(isolate, kFatalHandler), to).FromMaybe(false);
 }
@@ -34,7 +35,7 @@ void swapHandler(v8::Isolate* isolate, v8::Local<v8::Object> process, v8::Local<
 // Node puts an error of its own in the place of a reason that has no stack.
 bool standsFor(v8::Isolate* isolate, v8::Local<v8::Value> error, v8::Local<v8::Value> reason) {
   if (error->SameValue(reason)) return true;
-  const v8::TryCatch ignored(isolate);
+  const ErrorTrap trap(isolate);
   return !reason->IsNativeError() &&
          ownValue(isolate, error, "code")->SameValue(nameOf(isolate, "ERR_UNHANDLED_REJECTION"));
 }
@@ -69,6 +70,7 @@ ExceptionEvents::ExceptionEvents(v8::Isolate* isolate, JsThread& thread)
   currentEvents = this;
   // The global is a getter of Node's, which is only safe to run before the program does.
   const v8::Local<v8::Context> context = isolate->GetCurrentContext();
+  const ErrorTrap trap(isolate);
   v8::Local<v8::Value> process;
   if (context->Global()->Get(context, nameOf(isolate, "process")).ToLocal(&process) && process->IsObject()) {
     process_.Reset(isolate, process.As<v8::Object>());

@@ -2,6 +2,7 @@
 
 #include <node.h>
 
+#include "native/v8/error_trap.h"
 #include "native/v8/properties.h"
 #include "native/v8/strings.h"
 
@@ -47,7 +48,7 @@ bool hasV8StackGetter(v8::Isolate* isolate, v8::Local<v8::Value> value) {
 }  // namespace
 
 Thrown describeThrown(v8::Isolate* isolate, v8::Local<v8::Value> value) {
-  const v8::TryCatch ignored(isolate);
+  const ErrorTrap trap(isolate);
   if (value->IsProxy()) return {"Proxy", ""};
   if (value->IsObject()) {
     return {shortTextOf(isolate, value.As<v8::Object>()->GetConstructorName()),
@@ -61,12 +62,12 @@ Thrown describeThrown(v8::Isolate* isolate, v8::Local<v8::Value> value) {
 
 std::string stackTextOf(v8::Isolate* isolate, v8::Local<v8::Value> value) {
   if (!value->IsObject() || value->IsProxy()) return "";
-  const v8::TryCatch ignored(isolate);
+  const ErrorTrap trap(isolate);
   std::string text;
   callSiteText = &text;
   isolate->SetPrepareStackTraceCallback(copyCallSites);
   v8::Local<v8::Value> stack = ownValue(isolate, value, "stack");
-  if (!ignored.HasCaught() && stack->IsUndefined() && hasV8StackGetter(isolate, value)) {
+  if (!trap.hasCaught() && stack->IsUndefined() && hasV8StackGetter(isolate, value)) {
     const v8::MaybeLocal<v8::Value> read =
         value.As<v8::Object>()->Get(isolate->GetCurrentContext(), nameOf(isolate, "stack"));
     stack = read.FromMaybe(stack);

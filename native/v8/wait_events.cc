@@ -3,6 +3,7 @@
 #include "native/core/agent.h"
 #include "native/core/setting.h"
 #include "native/events/waits.h"
+#include "native/v8/error_trap.h"
 #include "native/v8/isolate_thread.h"
 #include "native/v8/properties.h"
 #include "native/v8/strings.h"
@@ -101,7 +102,7 @@ void WaitEvents::settingsChanged() {
   if (!recordsWaits || std::exchange(isHooked_, true)) return;
   const v8::Local<v8::Context> context = context_.Get(isolate_);
   const v8::Context::Scope scope(context);
-  const v8::TryCatch ignored(isolate_);
+  const ErrorTrap trap(isolate_);
   if (hook(isolate_, context)) return;
   agent().journal().post([](Recorder& recorder) {
     recorder.log.notice("some waits are not recorded: the program has frozen or removed Atomics.wait");

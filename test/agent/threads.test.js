@@ -61,3 +61,21 @@ onEachNode(test, '--import alone records', async (t, box) => {
   await box.node(['--import', REGISTER, program('frameless.js')], { env: { MONO_ENV_OPTIONS: FAST } }).done;
   t.true(totalMs(await box.report(), 'lookUp') > 50);
 });
+
+// The addon reads the global `process` as a worker joins. This getter holds it there until the worker is terminated.
+const HOLD = `const { parentPort } = require('node:worker_threads');
+const real = process;
+const get = () => {
+  if (!/joinAgent/.test(new Error().stack)) return real;
+  parentPort.postMessage('held');
+  for (;;);
+};
+if (parentPort) Object.defineProperty(globalThis, 'process', { get });`;
+
+onEachNode(test, 'a worker that is terminated while it joins the agent does not run on', async (t, box) => {
+  const source = `const worker = new (require('node:worker_threads').Worker)(${JSON.stringify(box.write('w.js', "require('node:fs').writeSync(1, 'ran on')"))});
+    worker.once('message', (text) => worker.terminate().then(() => console.log(text)));`;
+  const args = ['--require', box.write('hold.js', HOLD), '--require', REGISTER, box.write('a.js', source)];
+  const env = { MONO_ENV_OPTIONS: '--profile=log:monitor' };
+  t.like(await box.node(args, { env }).done, { code: 0, stdout: 'held\n', stderr: '' });
+});

@@ -15,6 +15,8 @@ const HANG_MS = 60_000;
 const SIGNAL_PATIENCE_MS = 300;
 const OWN_ENDS = { return: 0, exit: 3, throw: 1, reject: 1, kill: 'SIGTERM' };
 const HANDLED_END = 7;
+/** True of a process that is signalled before its program has loaded. */
+const NOTHING_LOADED = /^monoprof: callspec: "all" matched nothing.*/m;
 
 function talk(socketPath, { commands, hangsUp }) {
   const socket = net.connect(socketPath).on('error', () => {});
@@ -79,12 +81,13 @@ function expectedEnds({ program: { ending, handles }, signal }, { signalledMs })
   return [...ends, signal.name, ...(handles ? [HANDLED_END] : [])];
 }
 
-async function checkLog(file, { end, isReady, signalledMs }) {
+async function checkLog(file, { handles }, { end, isReady, signalledMs }) {
   if (!isReady && !fs.statSync(file, { throwIfNoEntry: false })?.size) return { samples: 0 };
   const load = { files: [file], children: false, filter: EVERYTHING };
   const { run, data } = await computeReport(load, SECTIONS, DEFAULT_OPTIONS);
   const [{ skipped, end: marker }] = run.logs;
-  const mayBeCut = !isReady || end === 'SIGKILL' || signalledMs > SIGNAL_PATIENCE_MS;
+  // As Node shuts down, a moment passes between the end of the program's listener and the return of our handler.
+  const mayBeCut = !isReady || end === 'SIGKILL' || end === handles || signalledMs > SIGNAL_PATIENCE_MS;
   if (skipped.blocks > 0 || (skipped.bytes > 0 && !mayBeCut)) throw new Error(`damage: ${skipped.details.join('; ')}`);
   if (!marker && !mayBeCut) throw new Error('it has no end marker');
   return { samples: data.sample.hits, isComplete: Boolean(marker) };
@@ -99,13 +102,14 @@ async function trial(plan, folder, setup) {
     return { fault: text };
   };
   if (result.hung) return fault(`it still ran after ${HANG_MS / 1000} s`);
-  const complaint = /^(a worker failed|monoprof: (?!Full thread dump)|.*(Sanitizer|runtime error)).*/m.exec(
-    result.output,
-  );
+  const output = result.isReady ? result.output : result.output.replace(NOTHING_LOADED, '');
+  const complaint = /^(a worker failed|monoprof: (?!Full thread dump)|.*(Sanitizer|runtime error)).*/m.exec(output);
   if (complaint) return fault(`it printed: ${complaint[0]}`);
   const ends = expectedEnds(plan, result);
   if (!ends.includes(result.end)) return fault(`it ended with ${result.end}, not ${ends.join(' or ')}`);
-  return checkLog(path.join(folder, 'output.mlpd'), result).catch((error) => fault(`its log: ${error.message}`));
+  return checkLog(path.join(folder, 'output.mlpd'), plan.program, result).catch((error) =>
+    fault(`its log: ${error.message}`),
+  );
 }
 
 module.exports = { trial };
