@@ -40,18 +40,25 @@ Napi::Value startCounting(const Napi::CallbackInfo& call) {
     work.afterSignal = toCommand(command);
     work.afterSignalOutput = duplicate(toInteger(command.As<Napi::Object>().Get("stdout"), -1));
   }
-  // No setting is read after this. That fails in a terminated worker, whose counts would then be reported as lost.
-  started->counters = BlockCounters::start(
-      thread->isolate(),
-      {toText(settings.Get("folder")), toText(settings.Get("thread")), toText(settings.Get("members")),
-       static_cast<double>(toInteger(settings.Get("startMs"))), toText(settings.Get("ownFolder")),
-       toTexts(settings.Get("dependencies")), settings.Get("isSupervisor").ToBoolean()});
-  if (!started->counters) return Napi::Boolean::New(call.Env(), false);
-
+  CounterSettings counterSettings{
+      toText(settings.Get("folder")),          toText(settings.Get("thread")),
+      toText(settings.Get("members")),         static_cast<double>(toInteger(settings.Get("startMs"))),
+      toText(settings.Get("ownFolder")),       toTexts(settings.Get("dependencies")),
+      settings.Get("isSupervisor").ToBoolean()};
   work.name = kName;
   work.thread = thread->shared_from_this();
-  work.run = std::bind_front(&BlockCounters::take, started->counters.get());
-  addLastWork(started->work);
+  work.run = [](bool isLast) {
+    if (counting) counting->counters->take(isLast);
+  };
+
+  // A thread that starts its counters owes a last take, or is reported as lost. So they start only after all that can
+  // fail in a terminated worker, and not in a worker that comes when the result is being made.
+  if (!addLastWork(started->work)) return Napi::Boolean::New(call.Env(), true);
+  started->counters = BlockCounters::start(thread->isolate(), std::move(counterSettings));
+  if (!started->counters) {
+    removeLastWork(work);
+    return Napi::Boolean::New(call.Env(), false);
+  }
   counting = started.release();
   node::AddEnvironmentCleanupHook(thread->isolate(), cleanUp, counting);
   return Napi::Boolean::New(call.Env(), true);

@@ -22,10 +22,13 @@ using Works = std::vector<std::shared_ptr<LastWork>>;
 
 std::mutex mutex;
 Immortal<Works> registered;
+bool isClosed = false;
 std::atomic<bool> hasWork = false, isWorkDone = false, areCommandsDone = true;
 
-Works currentWorks() {
+// At the end of the process, no more are taken on.
+Works currentWorks(bool isEnd) {
   const std::lock_guard lock(mutex);
+  isClosed |= isEnd;
   return *registered;
 }
 
@@ -77,10 +80,10 @@ bool runOnTheirThreads(const Works& works, Occasion occasion) {
 }
 
 void finishAfterSignal() {
-  runOnTheirThreads(currentWorks(), {.isEnd = true, .isSignal = true});
+  runOnTheirThreads(currentWorks(true), {.isEnd = true, .isSignal = true});
   isWorkDone = true;
   std::vector<pid_t> children;
-  for (const auto& work : currentWorks()) {
+  for (const auto& work : currentWorks(true)) {
     if (work->afterSignal) children.push_back(startChild(*work->afterSignal, -1, work->afterSignalOutput.get()));
   }
   for (const pid_t child : children) {
@@ -91,10 +94,12 @@ void finishAfterSignal() {
 
 }  // namespace
 
-void addLastWork(std::shared_ptr<LastWork> work) {
+bool addLastWork(std::shared_ptr<LastWork> work) {
   const std::lock_guard lock(mutex);
+  if (isClosed) return false;
   registered->push_back(std::move(work));
   hasWork = true;
+  return true;
 }
 
 void removeLastWork(const LastWork& work) {
@@ -104,7 +109,7 @@ void removeLastWork(const LastWork& work) {
 }
 
 bool runLastWork(const std::string& name, bool isEnd) {
-  Works works = currentWorks();
+  Works works = currentWorks(isEnd);
   std::erase_if(works, [&](const auto& work) { return work->name != name || work->thread->id == currentThreadId(); });
   return runOnTheirThreads(works, {.isEnd = isEnd, .isSignal = false});
 }

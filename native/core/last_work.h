@@ -22,7 +22,8 @@ struct LastWork {
   Descriptor afterSignalOutput;
 };
 
-void addLastWork(std::shared_ptr<LastWork> work);
+// False if the process is ending, and the others have been asked already.
+bool addLastWork(std::shared_ptr<LastWork> work);
 // Only on the work's own thread. It is not run after this.
 void removeLastWork(const LastWork& work);
 

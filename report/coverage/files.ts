@@ -40,11 +40,12 @@ export class CoveredFiles {
   /** The scripts that ran, and their originals, even where no counts came of them. */
   private readonly loaded = new Set<string>();
   private readonly selection: Selection;
+  private readonly warnings = new Set<string>();
 
   constructor(
     private readonly plan: Plan,
     private readonly folder: string,
-    private readonly warn: (text: string) => void,
+    private readonly tell: (text: string) => void,
   ) {
     this.selection = new Selection(plan.rules, plan.cwd);
   }
@@ -90,6 +91,12 @@ export class CoveredFiles {
     for (const { label } of this.selection.unmatched()) this.warn(`${label} matches nothing that was measured`);
     const hasCode = (file: CoveredFile): boolean => file.statements.size + file.functions.size > 0;
     return [...this.files.values()].filter(hasCode).sort((a, b) => (a.path < b.path ? -1 : 1));
+  }
+
+  /** A file may have run in many forms, as one for each worker. */
+  private warn(text: string): void {
+    if (!this.warnings.has(text)) this.tell(text);
+    this.warnings.add(text);
   }
 
   private savedText(hash: string): string {

@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const net = require('node:net');
 const test = require('ava');
-const { onEachNode, sandbox } = require('../support/run');
+const { REGISTER, onEachNode, sandbox } = require('../support/run');
 const { calls, cover, readFiles, start } = require('./support');
 
 const LIB = 'exports.hit = function hit() {};\nexports.never = function never() {};\n';
@@ -54,6 +54,21 @@ onEachNode(test, 'workers and children merge, however they end', async (t, box) 
   });
   const { files, stderr, code } = await cover(box, '', ['main.js']);
   t.deepEqual([hits(files), stderr, code], [7, '', 0]);
+});
+
+test('a worker that starts while the result is being made is not reported as lost', async (t) => {
+  const box = withLib(sandbox(t), {
+    // The second take is the main thread's last.
+    'late.js': `const { parentPort } = require('worker_threads');
+      const takes = () => require('fs').readdirSync(process.env.MONOPROF_COVERAGE_FOLDER).filter((it) => it.endsWith('.take'));
+      parentPort?.postMessage(0);
+      while (parentPort && takes().length < 2);`,
+    'idle.js': 'setInterval(() => {}, 1000);',
+    'main.js': `${HIT} new (require('worker_threads').Worker)('./idle.js').on('message', () => process.exit());`,
+  });
+  const args = ['--require', './late.js', '--require', REGISTER, 'main.js'];
+  t.like(await box.node(args, { env: { MONO_ENV_OPTIONS: '--profile=coverage' } }).done, { code: 0, stderr: '' });
+  t.regex(box.read('coverage.xml'), /name="hit"/);
 });
 
 test('npm, and a shell with several processes, give one result beside the log', async (t) => {
