@@ -17,6 +17,8 @@ const OWN_ENDS = { return: 0, exit: 3, throw: 1, reject: 1, kill: 'SIGTERM' };
 const HANDLED_END = 7;
 /** True of a process that is signalled before its program has loaded. */
 const NOTHING_LOADED = /^monoprof: callspec: "all" matched nothing.*/m;
+/** True of one that a signal ends during its last heapshot. */
+const SHOT_CUT = /^monoprof: no heapshot was taken: the program ended first$/m;
 
 function talk(socketPath, { commands, hangsUp }) {
   const socket = net.connect(socketPath).on('error', () => {});
@@ -102,7 +104,9 @@ async function trial(plan, folder, setup) {
     return { fault: text };
   };
   if (result.hung) return fault(`it still ran after ${HANG_MS / 1000} s`);
-  const output = result.isReady ? result.output : result.output.replace(NOTHING_LOADED, '');
+  let { output } = result;
+  if (!result.isReady) output = output.replace(NOTHING_LOADED, '');
+  if (result.end === plan.signal?.name) output = output.replace(SHOT_CUT, '');
   const complaint = /^(a worker failed|monoprof: (?!Full thread dump)|.*(Sanitizer|runtime error)).*/m.exec(output);
   if (complaint) return fault(`it printed: ${complaint[0]}`);
   const ends = expectedEnds(plan, result);
