@@ -56,7 +56,7 @@ constexpr uint32_t kHarmlessCalls[] = {
     SYS_nanosleep,    SYS_getrusage,    SYS_getpid,       SYS_gettid,          SYS_sched_getaffinity,
     SYS_getrandom,    SYS_sysinfo,      SYS_prlimit64,    SYS_clock_nanosleep, SYS_clock_gettime,
     SYS_gettimeofday, SYS_rt_sigaction, SYS_rt_sigreturn, SYS_rt_sigprocmask,  SYS_restart_syscall,
-    SYS_exit,         SYS_exit_group,   SYS_clock_getres,
+    SYS_exit,         SYS_exit_group,   SYS_clock_getres, SYS_sigaltstack,
 };
 
 // A call that is allowed if the masked bits of one argument have that value.
