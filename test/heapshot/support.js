@@ -1,13 +1,6 @@
-const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
-const path = require('node:path');
 const { controlEnv, until: untilWithin } = require('../control/support');
-const { nodes, program, root, sandbox } = require('../support/run');
-
-function addonOf(node) {
-  const abi = execFileSync(node.execPath, ['-p', 'process.versions.modules'], { encoding: 'utf8' }).trim();
-  return path.join(root, `prebuilds/linux-x64/node.abi${abi}.node`);
-}
+const { addonOf, nodes, program, sandbox } = require('../support/run');
 
 /** Starts leak-on-request.js under the log profiler. `ask` runs code in it, and `finish` lets it end. */
 async function startLeaker(box, node, options, spawnOptions = {}) {
@@ -53,4 +46,4 @@ async function heapshotsOf(box, ...args) {
   return (await box.report('--reports=heapshot', ...args)).heapshot;
 }
 
-module.exports = { addonOf, countOf, heapshotsOf, onOneNode, snapshotsIn, startLeaker, until };
+module.exports = { countOf, heapshotsOf, onOneNode, snapshotsIn, startLeaker, until };

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { selfTimes } = require('../support/read-report');
 const { reportWhen } = require('../support/report-when');
-const { program } = require('../support/run');
+const { addonOf, nodes, program } = require('../support/run');
 const { LINE, onEachNode, PACKAGE, portable, rest } = require('./support');
 
 const rowOf = (rows, name) => rows.find((row) => row.name === name);
@@ -143,9 +143,8 @@ test('a binary that does not load is as good as none', async (t) => {
   const box = portable(t);
   const folder = path.join(PACKAGE, 'prebuilds', `${process.platform}-${process.arch}`);
   t.teardown(() => fs.rmSync(path.dirname(folder), { recursive: true }));
-  const abi = (await box.node(['-p', 'process.versions.modules']).done).stdout.trim();
   fs.mkdirSync(folder, { recursive: true });
-  fs.writeFileSync(path.join(folder, `node.abi${abi}.node`), 'not a library');
+  fs.writeFileSync(path.join(folder, path.basename(addonOf(nodes[0]))), 'not a library');
   const { code, stdout, stderr } = await box.monoprof(['--profile', box.write('app.js', '')]).done;
   t.deepEqual([code, rest(stderr)], [0, '']);
   t.regex(stdout, /Engine +portable/);

@@ -1,7 +1,7 @@
 const path = require('node:path');
 const test = require('ava');
 const { project } = require('../library/project');
-const { onEachNode, root } = require('../support/run');
+const { addonOf, onEachNode, root } = require('../support/run');
 
 const script = (body) => ['-e', `const fs = require('node:fs'), posix = require('monoprof/posix'); ${body}`];
 
@@ -138,8 +138,7 @@ else {
 
 onEachNode(test, 'a worker that is terminated within a call of the addon ends alone', async (t, _, node) => {
   const box = project(t, node);
-  const abi = (await box.node(['-p', 'process.versions.modules']).done).stdout.trim();
-  const env = { ADDON: path.join(root, `prebuilds/linux-x64/node.abi${abi}.node`) };
+  const env = { ADDON: addonOf(node) };
   const stdout = 'load returns\nanswer returns\nfail EBADF\n'.repeat(2);
   t.like(await box.node([box.write('a.js', TERMINATED)], { env }).done, { code: 0, stdout, stderr: '' });
 });

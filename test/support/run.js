@@ -1,5 +1,5 @@
 // Runs real processes for the tests, each in a folder of its own that is removed afterwards.
-const { spawn } = require('node:child_process');
+const { execFileSync, spawn } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
@@ -12,6 +12,12 @@ const REGISTER = path.join(root, 'dist', 'agent-register.js');
 /** The path of a known-answer program in test/programs/. */
 function program(name) {
   return path.join(root, 'test', 'programs', name);
+}
+
+/** The path of the addon that is built for that Node. */
+function addonOf(node) {
+  const abi = execFileSync(node.execPath, ['-p', 'process.versions.modules'], { encoding: 'utf8' }).trim();
+  return path.join(root, `prebuilds/linux-x64/node.abi${abi}.node`);
 }
 
 function cleanEnv() {
@@ -95,4 +101,4 @@ function onEachNode(test, title, body) {
   for (const node of nodes) test(`${title} (Node ${node.major})`, (t) => body(t, sandbox(t, node), node));
 }
 
-module.exports = { CLI, REGISTER, cleanEnv, nodes, onEachNode, program, root, sandbox };
+module.exports = { CLI, REGISTER, addonOf, cleanEnv, nodes, onEachNode, program, root, sandbox };
